@@ -1,0 +1,1 @@
+"""One sparse program, one result, one file for each back end."""

@@ -1,0 +1,77 @@
+"""HiGHS through highspy."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..control import Control
+from ..errors import ZonewrightError
+from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings, with_cutoff_row
+
+
+def solve(program: Program, settings: Settings, control: Control) -> Result:
+    import highspy
+
+    model = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "time_limit": control.seconds_left,
+        "mip_rel_gap": float(settings.gap),
+        "mip_abs_gap": 0.0,
+        "presolve": "off",  # In several releases it can cut off the optimum (HiGHS issue 3073).
+        "mip_feasibility_tolerance": FEASIBILITY_TOLERANCE,
+        "random_seed": settings.seed,
+    }
+    for name, value in options.items():
+        model.setOptionValue(name, value)
+    _load(model, with_cutoff_row(program, settings.cutoff))
+    is_mip = bool(program.integer.any())
+
+    def watch(event: Any) -> None:
+        if is_mip:
+            settings.report(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        if control.cancelled():
+            event.interrupt()
+
+    (model.cbMipInterrupt if is_mip else model.cbSimplexInterrupt).subscribe(watch)
+    model.run()
+
+    status, known, info = model.getModelStatus(), highspy.HighsModelStatus, model.getInfo()
+    if status == known.kInfeasible:
+        return Result(Outcome.INFEASIBLE, math.inf)
+    if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt):
+        raise ZonewrightError(
+            "The solver {name} failed: {reason}",
+            name="HiGHS",
+            reason=model.modelStatusToString(status),
+        )
+    outcome = Outcome.SOLVED if status == known.kOptimal else Outcome.STOPPED
+    if is_mip:
+        bound = info.mip_dual_bound
+    else:
+        bound = info.objective_function_value if outcome is Outcome.SOLVED else -math.inf
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible.value:
+        return Result(Outcome.STOPPED, bound)
+    values = np.array(model.getSolution().col_value)
+    return Result(outcome, bound, info.objective_function_value, values)
+
+
+def _load(model: Any, program: Program) -> None:
+    size, matrix = len(program.objective), program.rows.matrix
+    columns = np.arange(size, dtype=np.int32)
+    model.addVars(size, program.lower, program.upper)
+    model.changeColsCost(size, columns, program.objective)
+    if program.integer.any():
+        model.changeColsIntegrality(size, columns, program.integer.astype(np.uint8))
+    model.addRows(
+        matrix.shape[0],
+        program.rows.lower,
+        program.rows.upper,
+        matrix.nnz,
+        matrix.indptr[:-1],
+        matrix.indices,
+        matrix.data,
+    )

@@ -1,0 +1,161 @@
+"""Chooses a back end, and hands it programs in one scaled, minimising form."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from enum import IntEnum
+from functools import partial
+from importlib import import_module
+
+import numpy as np
+from scipy import optimize, sparse
+
+from ..arrays import Floats
+from ..control import Control
+from ..errors import Message, ZonewrightError
+from . import highs, scip
+from .child import Child
+from .lazy import Backend, solve_in_rounds
+from .program import Outcome, Program, Result, Rows, Settings
+
+SECONDS_BETWEEN_NOTES = 5.0
+
+
+class Choice(IntEnum):
+    """In the order of the SOLVER parameter."""
+
+    AUTOMATIC = 0
+    SCIP = 1
+    HIGHS = 2
+    CBC = 3
+    GUROBI = 4
+    CPLEX = 5
+
+
+_THROUGH_PULP = {
+    Choice.CBC: ("CBC", '"pulp>=3.3.1,<4"'),
+    Choice.GUROBI: ("Gurobi", '"pulp>=3.3.1,<4" gurobipy'),
+    Choice.CPLEX: ("CPLEX", '"pulp>=3.3.1,<4" cplex'),
+}
+
+
+def importable(module: str) -> bool:
+    try:
+        import_module(module)
+    except (ImportError, OSError):
+        return False
+    return True
+
+
+class Solver:
+    """A context manager: some back ends keep a child process between solves."""
+
+    def __init__(self, choice: Choice = Choice.AUTOMATIC, seed: int = 0) -> None:
+        self._seed = seed
+        self._child = Child()
+        try:
+            self.name, self._backend = self._find(choice)
+        except ZonewrightError:
+            self._child.close()
+            raise
+
+    def __enter__(self) -> Solver:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._child.close()
+
+    def solve(
+        self, program: Program, control: Control, gap: float = 0.0, cutoff: float | None = None
+    ) -> Result:
+        """Solves to a relative `gap`, looking only for solutions at least as good as `cutoff`."""
+        factor = _scale_factor(np.abs(program.objective).max(initial=0.0), 128.0).item()
+        if program.maximise:
+            factor = -factor
+        limit = math.inf if cutoff is None else cutoff * factor
+        scaled = replace(
+            program,
+            objective=program.objective * factor,
+            rows=_scaled_rows(program.rows),
+            maximise=False,
+        )
+        settings = Settings(gap, limit, self._seed, _reporter(control, factor))
+        if control.expired():
+            result = Result(Outcome.STOPPED, -math.inf)
+        else:
+            result = self._backend(scaled, settings, control)
+        control.check()
+        bound = min(result.bound, limit)
+        if result.values is None:
+            return Result(result.status, bound / factor)
+        values = np.where(program.integer, np.round(result.values), result.values)
+        objective = float(program.objective @ values)
+        return Result(result.status, min(bound, objective * factor) / factor, objective, values)
+
+    def _find(self, choice: Choice) -> tuple[str, Backend]:
+        if choice in (Choice.AUTOMATIC, Choice.SCIP) and importable("pyscipopt"):
+            return "SCIP", scip.solve
+        if choice is Choice.SCIP:
+            raise _missing("SCIP", "pyscipopt")
+        if choice in _THROUGH_PULP:
+            name, packages = _THROUGH_PULP[choice]
+            if not self._child.offers(name):
+                raise _missing(name, packages)
+            return name, partial(solve_in_rounds, partial(self._child.solve, name))
+        if importable("highspy"):
+            return "HiGHS", partial(solve_in_rounds, highs.solve)
+        if not hasattr(optimize, "milp"):
+            raise _missing("HiGHS", "highspy")
+        return "HiGHS (SciPy)", partial(solve_in_rounds, partial(self._child.solve, "SciPy"))
+
+
+def _missing(name: str, packages: str) -> ZonewrightError:
+    return ZonewrightError(
+        "The solver {name} is not installed, or has no licence. Choose another solver, or run "
+        "this with the Python that QGIS uses and restart QGIS: "
+        "python -m pip install --no-deps {packages}",
+        name=name,
+        packages=packages,
+    )
+
+
+def _scale_factor(largest: Floats, wanted: float) -> Floats:
+    """Powers of two, which scale without rounding."""
+    return np.exp2(np.round(np.log2(wanted / np.where(largest > 0, largest, wanted))))
+
+
+def _scaled_rows(rows: Rows) -> Rows:
+    """Solvers' tolerances are absolute, so rows of tiny or huge numbers are brought near 1."""
+    if not rows.matrix.nnz:
+        return rows
+    largest = abs(rows.matrix).max(axis=1).toarray().ravel()
+    factor = np.where((largest < 1) | (largest > 1e3), _scale_factor(largest, 8.0), 1.0)
+    matrix = (sparse.diags(factor) @ rows.matrix).tocsr()
+    return Rows(matrix, rows.lower * factor, rows.upper * factor)
+
+
+def _reporter(control: Control, factor: float) -> Callable[[float, float], None]:
+    """Moves the progress bar with the time used, and logs a long solve now and then."""
+    start = noted = time.monotonic()
+    allowed = control.seconds_left
+
+    def report(best: float, bound: float) -> None:
+        nonlocal noted
+        now = time.monotonic()
+        used = now - start
+        # Without a deadline the bar only creeps towards its end.
+        control.progress(min(1.0, used / (allowed if 0 < allowed < math.inf else used + 60)))
+        if now - noted >= SECONDS_BETWEEN_NOTES and math.isfinite(best + bound):
+            noted = now
+            control.note(
+                Message(
+                    "The solver's current program: best {best:.6g}, bound {bound:.6g}.",
+                    best=best / factor,
+                    bound=bound / factor,
+                )
+            )
+
+    return report

@@ -1,0 +1,1 @@
+"""Cells, distances, shapes and connectivity."""
