@@ -1,0 +1,141 @@
+"""Pareto fronts by AUGMECON2 (Mavrotas and Florios, 2013), for any problem with two objectives.
+
+One objective is the gain, to be maximised. The other is the cost, to be minimised, and is the one
+that is stepped. A problem that minimises both negates its gain.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from .control import Control
+from .errors import Message, ZonewrightError
+from .proof import Proof, Status
+
+T = TypeVar("T")
+
+# Values this close, in proportion, are a tie. It is wider than the rounding of 32-bit rasters and
+# the solvers' tolerance, and narrower than the one part in a million that `optimal` allows.
+RESOLUTION = 3e-7
+OUTLINE_POINTS = 6
+
+
+@dataclass(frozen=True)
+class Point(Generic[T]):
+    plan: T
+    gain: float
+    cost: float
+    proof: Proof  # of the objective that was optimised
+
+
+class Biobjective(Protocol[T]):
+    """Asked only for limits that a plan it has returned keeps, so it always has an answer."""
+
+    def most_gain(self, max_cost: float, control: Control) -> Point[T]: ...
+
+    def least_cost(self, min_gain: float, control: Control) -> Point[T]: ...
+
+
+def best_within(problem: Biobjective[T], max_cost: float, control: Control) -> Point[T]:
+    """The most gain at a cost of at most `max_cost`, ties going to less cost."""
+    point = problem.most_gain(max_cost, control.share(0.7).stage(0, 0.7))
+    if point.proof.status is not Status.OPTIMAL:
+        return point  # Its gain is not known to be the best, so a tie with it proves nothing.
+    tied = problem.least_cost(point.gain - RESOLUTION * abs(point.gain), control.stage(0.7, 1))
+    proof = replace(point.proof, objective=tied.gain).weakened_by(tied.proof)
+    return replace(tied, proof=proof)
+
+
+def cheapest(problem: Biobjective[T], control: Control) -> Point[T]:
+    """The least cost, ties going to more gain."""
+    least = problem.least_cost(-math.inf, control.share(0.5).stage(0, 0.5))
+    point = problem.most_gain(least.cost, control.stage(0.5, 1))
+    return replace(point, proof=point.proof.weakened_by(least.proof))
+
+
+def front(problem: Biobjective[T], points: int, control: Control) -> list[Point[T]]:
+    """The front at `points` evenly spaced costs, or all of it for 0, ordered by rising cost."""
+    check_point_count(points)
+    if points:
+        return _undominated(list(_sampled(problem, points, control).values()))
+    # An outline first, so that a run that hits its limit still spans the whole front.
+    outline = _sampled(problem, OUTLINE_POINTS, control.share(0.7).stage(0, 0.2))
+    found, complete = _filled(problem, outline, control.stage(0.2, 1))
+    if not complete:
+        control.warn(Message("Time ran out before the front was complete: points are missing."))
+    return _undominated(found)
+
+
+def check_point_count(points: int) -> None:
+    if points < 0 or points == 1:
+        raise ZonewrightError(
+            "A front needs at least 2 points, one for each end, or 0 for all; {points} was given.",
+            points=points,
+        )
+
+
+def _sampled(problem: Biobjective[T], count: int, control: Control) -> dict[float, Point[T]]:
+    """The point for each limit on the cost that had to be solved."""
+
+    def turn(done: int, weight: int = 1) -> Control:
+        share = control.share(min(1.0, weight / (count - done)))
+        return share.stage(done / (count + 1), (done + 1) / (count + 1))
+
+    low = cheapest(problem, turn(0))
+    # The far end sets every other limit, so it is worth more of the time.
+    high = best_within(problem, math.inf, turn(1, weight=3))
+    found = {low.cost: low, math.inf: high}
+    last = high
+    for done, limit in enumerate(np.linspace(high.cost, low.cost, count)[1:-1].tolist(), 2):
+        # The bypass: the last point keeps this limit too, and would only be found again.
+        if low.cost < limit < last.cost:
+            last = found[limit] = best_within(problem, limit, turn(done))
+    late = [limit for limit, point in found.items() if point.proof.status is Status.TIME_LIMIT]
+    for done, limit in enumerate(late):
+        if control.expired():
+            break
+        share = control.share(1 / (len(late) - done)).stage(count / (count + 1), 1)
+        again = (
+            cheapest(problem, share) if limit == low.cost else best_within(problem, limit, share)
+        )
+        found[limit] = max(found[limit], again, key=_merit)
+    return found
+
+
+def _filled(
+    problem: Biobjective[T], outline: dict[float, Point[T]], control: Control
+) -> tuple[list[Point[T]], bool]:
+    """Walks down from the far end, each step just below the cost of the last point."""
+    found = list(outline.values())
+    low, last = min(point.cost for point in found), outline[math.inf]
+    span = last.cost - low
+    while (limit := last.cost - RESOLUTION * abs(last.cost)) >= low and last.cost > low:
+        if control.expired():
+            return found, False
+        done = 1 - (limit - low) / span
+        known = [point for at, point in outline.items() if point.cost <= limit <= at]
+        last = known[0] if known else best_within(problem, limit, control.stage(done, done))
+        found.append(last)
+    return found, True
+
+
+def _merit(point: Point[T]) -> tuple[float, float, float]:
+    gap = point.proof.gap_percent
+    return point.gain, -point.cost, -math.inf if gap is None else -gap
+
+
+def _undominated(points: list[Point[T]]) -> list[Point[T]]:
+    kept: list[Point[T]] = []
+    for point in sorted(points, key=lambda each: (each.cost, -each.gain)):
+        if kept and point.gain <= kept[-1].gain + RESOLUTION * abs(kept[-1].gain):
+            # The cheaper point stands in for this one, and so inherits any doubt about it.
+            kept[-1] = replace(kept[-1], proof=kept[-1].proof.weakened_by(point.proof))
+        elif kept and point.cost <= kept[-1].cost + 1e-12 * abs(point.cost):
+            kept[-1] = point
+        else:
+            kept.append(point)
+    return kept

@@ -1,0 +1,44 @@
+"""What any plan must have to beat the best so far."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .area import Area
+from .goal import COMPACTNESS, INTEREST
+from .search import Search
+
+
+def min_interest(area: Area, search: Search) -> float:
+    goal, weights = search.goal, search.goal.objective
+    if goal.side == INTEREST:
+        return goal.floor
+    if weights.interest == 0:
+        return -math.inf
+    least = search.zones * float(area.least_spread[area.min_cells - 1])
+    return (search.exact_cutoff + weights.spread * least) / weights.interest
+
+
+def max_spread(area: Area, search: Search) -> float:
+    """For one zone of the plan."""
+    goal, weights, zones = search.goal, search.goal.objective, search.zones
+    if goal.side == COMPACTNESS:
+        total = -goal.floor
+    elif weights.spread == 0:
+        total = math.inf
+    else:
+        most = float(area.most_interest[zones * area.min_cells - 1 :].max())
+        total = (weights.interest * most - search.value) / weights.spread
+    return total - (zones - 1) * float(area.least_spread[area.min_cells - 1]) + 1e-9
+
+
+def bound_by_size(area: Area, search: Search) -> float:
+    """A bound from the best cells anywhere, arranged as discs. On level ground it is exact."""
+    goal, zones = search.goal, search.zones
+    sizes = np.arange(zones * area.min_cells, min(zones * area.max_cells, len(area)) + 1)
+    interest = area.most_interest[sizes - 1]
+    spread = np.cumsum(np.repeat(area.nearest, zones))[sizes - 1]
+    allowed = goal.side.gain(interest, spread) >= goal.floor
+    return float(goal.objective.gain(interest, spread)[allowed].max(initial=-math.inf))

@@ -1,0 +1,102 @@
+"""Drops the cells that no plan with enough interest can use, whatever its spread."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..control import Control
+from .area import Area
+from .goal import Weights
+from .ladder import Ladder
+from .limits import min_interest
+from .moats import grow_moats
+from .search import Search
+
+# Prices on size to try, as steps below the mean value that a zone needs.
+PRICE_STEPS = (0.0, 0.15, 0.3, 0.6, 1.0, 1.6, 2.5)
+WORK_PER_CELL = 12
+
+
+def narrowed(ladder: Ladder, search: Search) -> tuple[Ladder, Floats] | None:
+    """Where a better plan must lie, and for each centre there a bound on its zone's interest.
+
+    Gives None if there is no better plan.
+    """
+    area, needed = ladder.area, min_interest(ladder.area, search)
+    left, ceilings = _narrow(area, needed - 1e-11 * abs(needed), ladder.most_in_one_zone, search)
+    if len(left) < search.zones * area.min_cells:
+        return None
+    if search.goal.ignores_spread:  # The centre is then the zone's best cell.
+        sizes = np.where(left.values > 0, left.max_cells, left.min_cells)
+        ceilings = np.minimum(ceilings, left.values * sizes)
+    if len(left) < len(area) / 2:
+        return Ladder(left), ceilings
+    # Too little has gone to pay for new surveys.
+    by_unit = np.full(len(area), -math.inf)
+    by_unit[area.units(left.cells)] = ceilings
+    return ladder, by_unit
+
+
+def gain_ceilings(area: Area, weights: Weights, ceilings: Floats) -> Floats:
+    """Turns bounds on a zone's interest into bounds on its gain."""
+    if not weights.interest:
+        return np.where(ceilings > -math.inf, math.inf, -math.inf)
+    return weights.interest * ceilings - weights.spread * area.least_spread[area.min_cells - 1]
+
+
+def _narrow(area: Area, interest: float, most: float, search: Search) -> tuple[Area, Floats]:
+    """The area that is left, and for each unit a bound on the interest of a zone that holds it."""
+    problem, control, others = area.problem, search.control, search.zones - 1
+    if math.isfinite(interest):
+        area = area.only(
+            area.values >= _least_useful_value(area, interest, search.zones)
+        ).without_crumbs()
+    ceilings = np.full(len(area), most)
+    if not problem.connected or not math.isfinite(interest):
+        return area, ceilings
+    for step in PRICE_STEPS:
+        if not len(area):
+            break
+        np.minimum(ceilings, _by_group(area), out=ceilings)
+        needed = interest - others * ceilings.max()
+        mean = needed / (area.max_cells if needed > 0 else area.min_cells)
+        by_moats = _by_moats(area, mean - step * (area.values.max() - mean), control)
+        if by_moats is not None:
+            np.minimum(ceilings, by_moats, out=ceilings)
+        kept = area.only(ceilings >= interest - others * ceilings.max())
+        kept = kept.without_crumbs()
+        area, ceilings = kept, ceilings[area.units(kept.cells)]
+        if by_moats is None:
+            break
+    return area, ceilings
+
+
+def _least_useful_value(area: Area, interest: float, zones: int) -> float:
+    """With a cell of less value, even the best others leave the plan short."""
+    others = np.append(0.0, area.most_interest)[: area.max_cells * zones]
+    return interest - float(others[area.min_cells * zones - 1 :].max())
+
+
+def _by_group(area: Area) -> Floats:
+    """The interest of the best cells of each unit's connected part."""
+    order = np.lexsort((-area.values, area.group))
+    group, values = area.group[order], area.values[order]
+    place = np.arange(len(area)) - np.searchsorted(group, group)
+    taken = (place < area.min_cells) | ((place < area.max_cells) & (values > 0))
+    return np.bincount(group, values * taken)[area.group]
+
+
+def _by_moats(area: Area, price: float, control: Control) -> Floats | None:
+    """None where the price is so low that the clusters run together, and tell nothing."""
+    if len(area) > 20 * area.max_cells and np.count_nonzero(area.values >= price) > len(area) / 2:
+        return None
+    weights = np.full(area.index.shape, -math.inf)
+    weights[area.rows, area.columns] = area.values - price
+    moats = grow_moats(weights, None, control, WORK_PER_CELL * len(area) + 50_000)
+    if moats is None:
+        return None
+    ceilings = moats.ceilings.reshape(weights.shape)[area.rows, area.columns]
+    return ceilings + max(price * area.min_cells, price * area.max_cells)

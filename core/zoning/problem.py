@@ -1,0 +1,100 @@
+"""The zoning model.
+
+Choose exactly `zones` centres, and give each between `min_cells` and `max_cells` feasible cells,
+itself included, no cell twice. Maximise the interest, Σ v, and minimise the spread, Σ distance from
+each cell to its centre. A cell is named by its position in the flattened grid.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask
+from ..proof import Proof
+
+
+@dataclass(frozen=True)
+class Zone:
+    cells: Ints
+    centre: int
+    interest: float
+    spread: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    zones: tuple[Zone, ...]
+    interest: float
+    spread: float
+
+    @classmethod
+    def of(cls, zones: Iterable[Zone]) -> Plan:
+        ordered = tuple(sorted(zones, key=lambda zone: (-zone.interest, zone.centre)))
+        return cls(
+            ordered, sum(zone.interest for zone in ordered), sum(zone.spread for zone in ordered)
+        )
+
+
+@dataclass(frozen=True)
+class Solution:
+    plan: Plan
+    proof: Proof
+    weight: float | None = None  # λ, for a weighted sum
+
+
+@dataclass(frozen=True)
+class ZoningProblem:
+    interest: Floats
+    feasible: Mask
+    zones: int = 1
+    min_cells: int = 3
+    max_cells: int = 20
+    connected: bool = True
+    # A cell's width over its height on the ground: anything that broadcasts to the grid.
+    aspect: Floats | float = 1.0
+
+    @property
+    def width(self) -> int:
+        return int(self.feasible.shape[1])
+
+    @cached_property
+    def _stretch(self) -> Floats:
+        return np.broadcast_to(np.sqrt(self.aspect), self.feasible.shape)
+
+    def stretch(self, rows: Ints, columns: Ints) -> Floats:
+        """The width of these cells in units of √(cell area). Their height is its inverse."""
+        return self._stretch[rows, columns]
+
+    def distances(self, centres: Ints, cells: Ints) -> Floats:
+        """A row for each centre, measured with the shape of the centre's cell."""
+        rows, columns = np.divmod(cells, self.width)
+        at_rows, at_columns = np.divmod(centres[:, None], self.width)
+        stretch = self.stretch(at_rows, at_columns)
+        return length((rows - at_rows) / stretch, (columns - at_columns) * stretch)
+
+    def values(self, cells: Ints) -> Floats:
+        return self.interest[np.divmod(cells, self.width)].astype(float, copy=False)
+
+    def zone(self, cells: Iterable[int]) -> Zone:
+        """These cells as a zone, about their best centre."""
+        ordered = np.sort(np.fromiter(cells, np.intp))
+        step = max(1, 1_000_000 // len(ordered))
+        spreads = np.concatenate(
+            [
+                self.distances(ordered[start : start + step], ordered).sum(axis=1)
+                for start in range(0, len(ordered), step)
+            ]
+        )
+        best = int(spreads.argmin())
+        return Zone(
+            ordered, int(ordered[best]), float(self.values(ordered).sum()), float(spreads[best])
+        )
+
+
+def length(down: Floats, across: Floats) -> Floats:
+    """Several times faster than np.hypot, and grid distances cannot overflow."""
+    return np.sqrt(down * down + across * across)

@@ -1,0 +1,86 @@
+"""The state of one solve: its goal, and the best plan so far, and the bound on the others."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+from ..control import Control
+from ..solvers.solver import Solver
+from .goal import INTEREST, Goal
+from .problem import Plan
+
+TOLERANCE = 1e-7  # A plan must be better by this share to count as better.
+
+
+@dataclass
+class Search:
+    goal: Goal
+    zones: int
+    solver: Solver
+    control: Control
+    gap: float  # a fraction of the objective
+    scale: float  # the size of the objective's terms
+    interest_step: float  # Every plan's interest is a multiple of this, unless it is 0.
+    plan: Plan | None = None
+    value: float = -math.inf
+    bound: float = math.inf  # on every plan that beats the best so far
+    found: list[Plan] = field(default_factory=list)
+
+    def offer(self, plan: Plan | None) -> None:
+        if plan is not None and (value := self.goal.value(plan)) > self.value:
+            self.plan, self.value = plan, value
+            self.found.append(plan)
+
+    def limit(self, bound: float) -> None:
+        self.bound = min(self.bound, bound)
+
+    def finished(self) -> bool:
+        return self.bound <= self.cutoff or self.control.expired()
+
+    def for_one_zone(self, goal: Goal, value: float) -> Search:
+        """A side search, for a single zone that does better than `value`."""
+        quiet = replace(self.control, progress=lambda _: None)
+        alone = Search(goal, 1, self.solver, quiet, self.gap / 4, self.scale, self.interest_step)
+        alone.value = alone.rounded_down(value)
+        return alone
+
+    def report(self, first_bound: float, bound: float) -> None:
+        """Progress is the share of the way that the bound has come down."""
+        if math.isfinite(way := first_bound - self.cutoff) and way > 0:
+            self.control.progress(min(1.0, (first_bound - bound) / way))
+
+    def above(self, value: float) -> float:
+        """A bound of at most this leaves no room for an objective better than `value`."""
+        if math.isinf(value):
+            return value
+        return value + max(TOLERANCE * abs(value), 1e-11 * self.scale, self._step * (1 - 1e-4))
+
+    @property
+    def exact_cutoff(self) -> float:
+        return self.above(self.value)
+
+    @property
+    def cutoff(self) -> float:
+        """A bound of at most this is within the gap."""
+        if math.isinf(self.value):
+            return self.value
+        within = self.value + self.gap * (1 - 1e-6) * abs(self.value)
+        if self._step:
+            within = (math.floor(within / self._step) + 1 - 1e-4) * self._step
+        return max(within, self.exact_cutoff)
+
+    @property
+    def final_bound(self) -> float:
+        """On every plan, the best so far included."""
+        return self.value if self.bound <= self.exact_cutoff else self.rounded_down(self.bound)
+
+    def rounded_down(self, bound: float) -> float:
+        """To the greatest objective that a plan can have."""
+        if not self._step or math.isinf(bound):
+            return bound
+        return math.floor(bound / self._step + 1e-5) * self._step
+
+    @property
+    def _step(self) -> float:
+        return self.interest_step if self.goal.objective == INTEREST else 0.0

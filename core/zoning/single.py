@@ -1,0 +1,124 @@
+"""One zone: bound every centre, and always work on the one with the greatest bound."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats
+from .area import Area
+from .centre import Centres
+from .goal import INTEREST, Relaxation, Weights
+from .grow import grown, improved
+from .ladder import Ladder
+from .limits import bound_by_size, max_spread
+from .narrow import gain_ceilings, narrowed
+from .problem import Plan
+from .search import Search
+from .selection import best_first
+
+STARTS = 8
+SCOUTS = 60
+SCOUT_SLOPES = (0.0, 0.01, 0.025)  # as shares of the range of values
+# Once within the gap, this many more steps often finish the proof.
+SPARE_STEPS = 300
+
+
+def solve_single(ladder: Ladder, search: Search) -> None:
+    goal, control, area = search.goal, search.control, ladder.area
+    relaxations = ladder.bracket(goal, control)
+    _start(ladder, search, relaxations)
+    search.limit(bound_by_size(area, search))
+    search.limit(float(_bounds(ladder, search, relaxations, refine=False).max()))
+    if search.bound <= search.exact_cutoff or control.expired():
+        return
+    ceilings: Floats = np.full(len(area), math.inf)
+    if area.problem.connected or goal.side == INTEREST:
+        left = narrowed(ladder, search)
+        if left is not None and goal.ignores_spread and _scout(left[0].area, left[1], search):
+            left = narrowed(left[0], search)
+        if left is None:
+            search.limit(-math.inf)
+            return
+        if left[0] is not ladder:
+            relaxations = left[0].bracket(goal, control, relaxations[0])
+            _start(left[0], search, relaxations)
+        ladder, ceilings = left
+    area = ladder.area
+    bounds = np.minimum(_bounds(ladder, search, relaxations, refine=True), search.bound)
+    bounds = np.minimum(bounds, gain_ceilings(area, goal.objective, ceilings))
+    centres = Centres(area, search, relaxations[0], max_spread(area, search), ladder.knapsacks)
+    search.limit(_best_first(centres, bounds))
+
+
+def _scout(area: Area, ceilings: Floats, search: Search) -> bool:
+    """With no spread to guide them, bounds rank the centres poorly. So grow zones from many."""
+    before, goal, tried = search.value, search.goal, np.zeros(len(area), bool)
+    promise = ceilings + 1e-6 * area.values
+    for turn in range(SCOUTS):
+        centre = int(np.where(tried, -math.inf, promise).argmax())
+        if tried[centre] or ceilings[centre] <= search.exact_cutoff or search.control.expired():
+            break
+        weights = Weights(1.0, area.value_range * SCOUT_SLOPES[turn % len(SCOUT_SLOPES)])
+        if (zone := grown(area, centre, weights, goal)) is not None:
+            search.offer(Plan.of([improved(area, zone, goal, search.control)]))
+        tried |= area.distances(centre, np.arange(len(area))) <= 1.5
+    return search.value > before
+
+
+def _bounds(ladder: Ladder, search: Search, relaxations: list[Relaxation], refine: bool) -> Floats:
+    bounds = np.full(len(ladder.area), math.inf)
+    for relaxation in relaxations:
+        survey = ladder.survey(relaxation.weights, search.control)
+        if refine and not search.goal.ignores_spread:
+            survey.refine(relaxation.gain_for(search.exact_cutoff), search.control)
+        np.minimum(bounds, relaxation.bound(survey.bounds), out=bounds)
+    return bounds
+
+
+def _start(ladder: Ladder, search: Search, relaxations: list[Relaxation]) -> None:
+    """Finds a good plan, since every bound prunes against it."""
+    area, goal, control = ladder.area, search.goal, search.control
+    for relaxation in relaxations:
+        survey = ladder.survey(relaxation.weights, control)
+        if not area.problem.connected:
+            search.offer(Plan.of([area.problem.zone(area.cells[survey.best_units])]))
+            continue
+        ranking = area.values if goal.ignores_spread else survey.bounds
+        zones = []
+        for centre in [int(survey.best_units[0]), *best_first(ranking, STARTS).tolist()]:
+            zone = grown(area, centre, relaxation.weights, goal)
+            zones += [] if zone is None else [Plan.of([zone])]
+        for plan in sorted(zones, key=goal.value)[-2:]:
+            search.offer(Plan.of([improved(area, plan.zones[0], goal, control)]))
+    if search.plan is not None and area.problem.connected:
+        search.offer(Plan.of([improved(area, search.plan.zones[0], goal, control)]))
+
+
+def _best_first(centres: Centres, bounds: Floats) -> float:
+    search = centres.search
+    waiting = np.flatnonzero(bounds > search.exact_cutoff)
+    waiting = waiting[np.argsort(bounds[waiting], kind="stable")].tolist()
+    # Among equal bounds the centre that is furthest along comes first.
+    begun: list[tuple[float, int, int, Iterator[float]]] = []
+    unproven, spare = -math.inf, SPARE_STEPS
+    first = float(bounds.max())
+    while waiting or begun:
+        if waiting and (not begun or bounds[waiting[-1]] > -begun[0][0]):
+            centre = waiting.pop()
+            heapq.heappush(begun, (-float(bounds[centre]), 0, centre, centres.steps(centre)))
+        negated, depth, centre, steps = heapq.heappop(begun)
+        bound = -negated
+        spare -= bound <= search.cutoff
+        if bound <= search.exact_cutoff or spare < 0 or search.control.expired():
+            return max(bound, unproven)
+        search.report(first, bound)
+        tighter = next(steps, None)
+        if tighter is None:
+            unproven = max(unproven, bound)
+        elif tighter > search.exact_cutoff:
+            heapq.heappush(begun, (-min(bound, tighter), depth - 1, centre, steps))
+    return unproven

@@ -1,0 +1,132 @@
+"""Solves a zoning problem by weighted sums, or as a Pareto front."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .. import pareto
+from ..control import Control
+from ..errors import ZonewrightError
+from ..proof import Proof, Status
+from ..solvers.solver import Solver
+from .area import Area
+from .goal import Goal
+from .ladder import Ladder
+from .problem import Plan, Solution, ZoningProblem
+from .room import usable_area
+from .search import Search
+from .several import solve_several
+from .single import solve_single
+
+
+def weighted_sums(
+    problem: ZoningProblem,
+    weights: Sequence[float],
+    solver: Solver,
+    gap_percent: float,
+    control: Control,
+) -> list[Solution]:
+    """For each λ, maximises λ·interest − (1 − λ)·spread."""
+    zoner = Zoner(problem, solver, gap_percent)
+    solved: dict[float, Solution] = {}
+    queue = list(dict.fromkeys(weights))
+    for start, end in ((0.0, 0.95), (0.95, 1.0)):  # The second pass spends any time left over.
+        stage = control.stage(start, end)
+        for done, weight in enumerate(queue):
+            if weight in solved and control.expired():
+                break
+            turn = stage.share(1 / (len(queue) - done))
+            turn = turn.stage(done / len(queue), (done + 1) / len(queue))
+            solved[weight] = zoner.weighted_sum(weight, turn)
+        queue = [each for each in queue if solved[each].proof.status is Status.TIME_LIMIT]
+    return [solved[weight] for weight in weights]
+
+
+def pareto_front(
+    problem: ZoningProblem, points: int, solver: Solver, gap_percent: float, control: Control
+) -> list[Solution]:
+    """Ordered by rising spread. A complete front, for 0 points, has no room for a gap."""
+    zoner = Zoner(problem, solver, gap_percent if points else 0.0)
+    return [Solution(point.plan, point.proof) for point in pareto.front(zoner, points, control)]
+
+
+class Zoner:
+    """Solves one problem for goal after goal, keeping the surveys, plans and bounds it has found."""
+
+    def __init__(self, problem: ZoningProblem, solver: Solver, gap_percent: float) -> None:
+        self._area = usable_area(problem)
+        self._ladder = Ladder(self._area)
+        self._solver = solver
+        self._gap_percent = gap_percent
+        self._plans: list[Plan] = []
+        self._bounds: dict[Goal, float] = {}
+        self._step = _common_step(self._area)
+
+    def weighted_sum(self, weight: float, control: Control) -> Solution:
+        plan, proof = self._solve(Goal.weighted_sum(weight), control)
+        if weight in (0, 1) and proof.status is Status.OPTIMAL:
+            # One objective counts for nothing, so it is free to settle ties.
+            tie = Goal.least_spread(plan.interest) if weight else Goal.most_interest(plan.spread)
+            plan = self._solve(tie, control.share(0.5))[0]
+        return Solution(plan, proof, weight)
+
+    def most_gain(self, max_cost: float, control: Control) -> pareto.Point[Plan]:
+        plan, proof = self._solve(Goal.most_interest(max_cost), control)
+        return pareto.Point(plan, plan.interest, plan.spread, proof)
+
+    def least_cost(self, min_gain: float, control: Control) -> pareto.Point[Plan]:
+        plan, proof = self._solve(Goal.least_spread(min_gain), control)
+        bound = None if proof.bound is None else -proof.bound
+        proof = replace(proof, objective=plan.spread, bound=bound)
+        return pareto.Point(plan, plan.interest, plan.spread, proof)
+
+    def _solve(self, goal: Goal, control: Control) -> tuple[Plan, Proof]:
+        area = self._area
+        scale = goal.objective.gain(float(np.abs(area.values).max()), -1.0) or 1.0
+        search = Search(
+            goal,
+            area.problem.zones,
+            self._solver,
+            control,
+            self._gap_percent / 100,
+            scale,
+            self._step,
+        )
+        if self._plans:
+            search.offer(max(self._plans, key=lambda plan: (goal.value(plan), -plan.spread)))
+        search.limit(self._bounds.get(goal, math.inf))
+        (solve_single if area.problem.zones == 1 else solve_several)(self._ladder, search)
+        if search.plan is None:
+            raise _no_plan(area.problem, proven=search.bound == -math.inf)
+        self._plans += search.found
+        self._bounds[goal] = bound = search.final_bound
+        control.progress(1.0)
+        return search.plan, Proof.of(search.value, bound, scale, self._gap_percent)
+
+
+def _common_step(area: Area) -> float:
+    """The greatest whole number that divides every value, or 0."""
+    values = area.values
+    if np.abs(values).max() * area.max_cells > 2**40 or (values != np.round(values)).any():
+        return 0.0
+    return float(np.gcd.reduce(values.astype(np.int64)))
+
+
+def _no_plan(problem: ZoningProblem, proven: bool) -> ZonewrightError:
+    if proven:
+        return ZonewrightError(
+            "The feasible cells cannot be divided into {zones} connected zones of at least {least} "
+            "cells. Ask for fewer or smaller zones, or relax the distances.",
+            zones=problem.zones,
+            least=problem.min_cells,
+        )
+    return ZonewrightError(
+        "Time ran out before room was found for {zones} connected zones of at least {least} cells. "
+        "Allow more time, or ask for fewer or smaller zones.",
+        zones=problem.zones,
+        least=problem.min_cells,
+    )
