@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-ICON = str(Path(__file__).parents[1] / "resources" / "icon.svg")
+from .feasible_area import FeasibleAreaAlgorithm
+from .generate_seascape import GenerateSeascapeAlgorithm
+from .support.algorithm import ICON
+from .zone_activity import ZoneActivityAlgorithm
+
+ALGORITHMS = (FeasibleAreaAlgorithm, ZoneActivityAlgorithm, GenerateSeascapeAlgorithm)
 
 
 class ZonewrightProvider(QgsProcessingProvider):
@@ -24,4 +27,5 @@ class ZonewrightProvider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        pass
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,98 @@
+"""The base of every algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.errors import ZonewrightError
+from .run import Run
+from .text import render, tr
+from .writing.outputs import Outputs
+
+ICON = str(Path(__file__).parents[2] / "resources" / "icon.svg")
+
+# Computes and writes, off the main thread. Gives the outputs that are not files.
+Work = Callable[[Outputs], dict[str, Any]]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    def definitions(self) -> list[Any]:
+        """The parameters and outputs."""
+        raise NotImplementedError
+
+    def plan(self, run: Run) -> Work:
+        """Checks the settings and takes hold of the layers, on the thread that owns them."""
+        raise NotImplementedError
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def group(self) -> str:
+        return {"zoning": tr("Zoning"), "samples": tr("Sample data")}[self.groupId()]
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def initAlgorithm(self, configuration: object = None) -> None:
+        for definition in self.definitions():
+            if isinstance(definition, QgsProcessingOutputDefinition):
+                self.addOutput(definition)
+            else:
+                self.addParameter(definition)
+
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> bool:
+        # QGIS reports a failure here without its cause, so it is kept for `processAlgorithm`.
+        self._prepared: tuple[Run, Work] | QgsProcessingException
+        try:
+            with _plain_errors():
+                run = Run(self, parameters, context, feedback)
+                self._prepared = (run, self.plan(run))
+        except QgsProcessingException as error:
+            self._prepared = error
+        return True
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        prepared = self._prepared
+        del self._prepared  # It holds the layers' files open.
+        if isinstance(prepared, QgsProcessingException):
+            raise prepared
+        run, work = prepared
+        run.context = context  # Each thread has a context of its own.
+        with _plain_errors(), Outputs(run) as outputs:
+            results = work(outputs)
+        if self.outputDefinition("SECONDS") is not None:
+            results["SECONDS"] = run.seconds
+        return {**outputs.results, **results}
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except ZonewrightError as error:
+        raise QgsProcessingException(render(error.message)) from None
+    except MemoryError:
+        message = tr("The memory ran out. Resample the layers to larger cells, or clip them.")
+        raise QgsProcessingException(message) from None

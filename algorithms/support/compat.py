@@ -1,0 +1,34 @@
+"""Every difference between QGIS 3.22 and 4."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+
+def field(name: str, kind: type) -> QgsField:
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        kinds = {int: QMetaType.Type.Int, float: QMetaType.Type.Double, str: QMetaType.Type.QString}
+    else:
+        kinds = {int: QVariant.Int, float: QVariant.Double, str: QVariant.String}
+    return QgsField(name, kinds[kind])
+
+
+def attribute(value: Any) -> Any:
+    """An empty attribute is NULL under Qt 5 and None under Qt 6."""
+    return None if isinstance(value, QVariant) and value.isNull() else value
+
+
+@contextmanager
+def gdal_quiet() -> Iterator[None]:
+    """For calls whose failures are handled. `gdal.quiet_errors` came only with GDAL 3.7."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    finally:
+        gdal.PopErrorHandler()

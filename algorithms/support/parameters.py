@@ -1,0 +1,96 @@
+"""Short ways to declare parameters. Each takes a key, a label and a help text."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterString,
+)
+
+from .text import tr
+
+Parameter = QgsProcessingParameterDefinition
+
+
+def described(parameter: Parameter, help: str) -> Parameter:
+    parameter.setHelp(help)
+    return parameter
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    for each in parameters:
+        each.setFlags(each.flags() | Parameter.Flag.FlagAdvanced)
+    return list(parameters)
+
+
+def integer(key: str, label: str, help: str, default: int, least: int = 0) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    parameter = QgsProcessingParameterNumber(key, label, kind, default, False, least, 2**31 - 1)
+    return described(parameter, help)
+
+
+def number(
+    key: str,
+    label: str,
+    help: str,
+    default: float | None,
+    least: float = 0,
+    most: float = sys.float_info.max,
+) -> Parameter:
+    """Optional if it has no default."""
+    kind, optional = QgsProcessingParameterNumber.Type.Double, default is None
+    parameter = QgsProcessingParameterNumber(key, label, kind, default, optional, least, most)
+    return described(parameter, help)
+
+
+def choice(key: str, label: str, help: str, options: Sequence[str]) -> Parameter:
+    return described(QgsProcessingParameterEnum(key, label, options, defaultValue=0), help)
+
+
+def flag(key: str, label: str, help: str, default: bool) -> Parameter:
+    return described(QgsProcessingParameterBoolean(key, label, default), help)
+
+
+def text(key: str, label: str, help: str, default: str | None = None) -> Parameter:
+    return described(QgsProcessingParameterString(key, label, default, optional=True), help)
+
+
+def masks(key: str, label: str, help: str) -> Parameter:
+    kind = QgsProcessing.SourceType.TypeMapLayer
+    return described(QgsProcessingParameterMultipleLayers(key, label, kind, optional=True), help)
+
+
+def raster_output(key: str, label: str, help: str, by_default: bool = True) -> Parameter:
+    extras = _destination(key, by_default)
+    return described(QgsProcessingParameterRasterDestination(key, label, **extras), help)
+
+
+def polygon_output(key: str, label: str, help: str) -> Parameter:
+    kind = QgsProcessing.SourceType.TypeVectorPolygon
+    return described(QgsProcessingParameterFeatureSink(key, label, kind, **_destination(key)), help)
+
+
+def table_output(key: str, label: str, help: str) -> Parameter:
+    kind = QgsProcessing.SourceType.TypeVector
+    return described(QgsProcessingParameterFeatureSink(key, label, kind, **_destination(key)), help)
+
+
+def report_output(help: str) -> Parameter:
+    extras = {"fileFilter": tr("HTML files (*.html)"), **_destination("REPORT")}
+    return described(QgsProcessingParameterFileDestination("REPORT", tr("Report"), **extras), help)
+
+
+def _destination(key: str, by_default: bool = True) -> dict[str, Any]:
+    return {"optional": key != "OUTPUT", "createByDefault": by_default}

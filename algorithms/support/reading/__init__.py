@@ -1,0 +1,1 @@
+"""Brings any layer onto one grid."""

@@ -1,0 +1,131 @@
+"""The grid that the first raster sets, and where it lies on the ground."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import osr
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
+
+from ....core.arrays import Floats
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError
+from ....core.memory import check_grid_size
+from ....core.space.ground import CurvedGround, FlatGround, Ground, scale_error
+from ..compat import gdal_quiet
+from .affine import Affine
+from .sources import RasterSource, Source
+
+MAX_SCALE_ERROR = 0.05
+
+
+@dataclass(frozen=True)
+class Grid:
+    affine: Affine
+    crs: QgsCoordinateReferenceSystem
+    ground: Ground
+    transforms: QgsCoordinateTransformContext
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.ground.shape
+
+
+def grid_of(
+    first: RasterSource,
+    others: Sequence[Source],
+    transforms: QgsCoordinateTransformContext,
+    bytes_per_cell: float,
+    control: Control,
+) -> Grid:
+    """The raster's own cells, with north up and east to the right."""
+    rows, columns = first.shape
+    check_grid_size(first.name, rows, columns, bytes_per_cell)
+    across, down = (
+        (-1 if first.affine.x_by_column < 0 else 1),
+        (-1 if first.affine.y_by_row > 0 else 1),
+    )
+    affine = first.affine.starting_at(columns * (across < 0), rows * (down < 0), across, down)
+    if first.crs.isValid():
+        return Grid(affine, first.crs, _ground(first, affine, control), transforms)
+    in_metres = [each.crs for each in others if each.crs.isValid() and _unit(each.crs) == 1]
+    control.warn(
+        Message(
+            'The layer "{name}" has no CRS. It is taken to be in metres, in the same CRS as the '
+            "other layers.",
+            name=first.name,
+        )
+    )
+    crs = in_metres[0] if in_metres else first.crs
+    return Grid(affine, crs, flat_ground(first.shape, affine), transforms)
+
+
+def flat_ground(shape: tuple[int, int], affine: Affine, metres: float = 1.0) -> FlatGround:
+    across = (affine.x_by_column * metres, affine.y_by_column * metres)
+    return FlatGround(shape, across, (affine.x_by_row * metres, affine.y_by_row * metres))
+
+
+def _ground(source: RasterSource, affine: Affine, control: Control) -> Ground:
+    reference = _reference(source.crs)
+    flat = flat_ground(source.shape, affine, reference.GetLinearUnits())
+    if not (reference.IsGeographic() or reference.IsProjected()):
+        return flat
+    curved = _curved(reference, source.shape, affine)
+    if reference.IsGeographic():
+        middle = np.array(source.shape)[:, None] / 2
+        if not np.isfinite(curved.positions(*middle)).all():
+            raise ZonewrightError(
+                'The CRS of "{name}" is in degrees, but its coordinates are not. Set its true CRS.',
+                name=source.name,
+            )
+    elif not _is_web_mercator(source.crs) and scale_error(flat, curved) <= MAX_SCALE_ERROR:
+        return flat
+    control.note(
+        Message(
+            'Lengths in the CRS of "{name}" are not lengths on the ground, so distances and areas '
+            "are measured on the ellipsoid.",
+            name=source.name,
+        )
+    )
+    return curved
+
+
+def _curved(reference: osr.SpatialReference, shape: tuple[int, int], affine: Affine) -> Ground:
+    geographic = reference.CloneGeogCS()
+    geographic.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    degrees = math.degrees(geographic.GetAngularUnits())
+    unproject = osr.CoordinateTransformation(reference, geographic)
+
+    def locate(rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
+        x, y = affine.apply(columns, rows)
+        if reference.IsProjected() and len(x):
+            with gdal_quiet():
+                x, y = np.array(unproject.TransformPoints(np.column_stack([x, y]).tolist())).T[:2]
+        return x * degrees, y * degrees
+
+    return CurvedGround(shape, locate, reference.GetSemiMajor(), reference.GetSemiMinor())
+
+
+def _reference(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference:
+    reference = osr.SpatialReference(wkt_of(crs))
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return reference
+
+
+def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
+
+
+def _unit(crs: QgsCoordinateReferenceSystem) -> float | None:
+    """In metres."""
+    return None if crs.isGeographic() else _reference(crs).GetLinearUnits()
+
+
+def _is_web_mercator(crs: QgsCoordinateReferenceSystem) -> bool:
+    terms = set(crs.toProj().split())
+    return "+proj=webmerc" in terms or (
+        "+proj=merc" in terms and bool(terms & {"+b=6378137", "+R=6378137"})
+    )

@@ -1,0 +1,124 @@
+"""One run of an algorithm: the values of its parameters, and its line to the user."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+)
+
+from ...core.control import Control
+from ...core.errors import Message, ZonewrightError
+from .compat import attribute
+from .reading.sources import RasterSource, Source, source_of
+from .text import render, tr
+
+
+class Run:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.started = time.monotonic()
+        self.warnings: list[str] = []
+        self.sources: list[Source] = []
+        self._feedback = feedback
+        self.control = Control(
+            math.inf, feedback.isCanceled, self._progress, self._note, self._warn
+        )
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def label(self, key: str) -> str:
+        return str(self.algorithm.parameterDefinition(key).description())
+
+    def is_set(self, key: str) -> bool:
+        return attribute(self.parameters.get(key)) not in (None, "", [])
+
+    def integer(self, key: str) -> int:
+        return int(self.algorithm.parameterAsInt(self.parameters, key, self.context))
+
+    def number(self, key: str, unset: float | None = None) -> float:
+        if unset is not None and not self.is_set(key):
+            return unset
+        value = float(self.algorithm.parameterAsDouble(self.parameters, key, self.context))
+        if math.isnan(value):
+            raise ZonewrightError("{name}: expected a number.", name=self.label(key))
+        return value
+
+    def choice(self, key: str) -> int:
+        return int(self.algorithm.parameterAsEnum(self.parameters, key, self.context))
+
+    def flag(self, key: str) -> bool:
+        return bool(self.algorithm.parameterAsBoolean(self.parameters, key, self.context))
+
+    def text(self, key: str) -> str:
+        value = self.parameters.get(key)
+        if isinstance(value, (list, tuple)):  # from a script, or a key that is repeated
+            return "; ".join(map(str, value))
+        return str(self.algorithm.parameterAsString(self.parameters, key, self.context)).strip()
+
+    def raster(self, key: str) -> RasterSource:
+        layer = self.algorithm.parameterAsRasterLayer(self.parameters, key, self.context)
+        if layer is None or not layer.isValid():
+            raise self._unreadable(key, self.parameters.get(key))
+        self.sources.append(source := RasterSource(layer))
+        return source
+
+    def layers(self, key: str) -> list[Source]:
+        if not self.is_set(key):
+            return []
+        given = self.parameters[key]
+        layers = []
+        # One by one, because QGIS silently drops from a list any layer that it cannot load.
+        for each in given if isinstance(given, (list, tuple)) else [given]:
+            if attribute(each) in (None, ""):
+                continue
+            found = self.algorithm.parameterAsLayerList({key: each}, key, self.context)
+            if not found and isinstance(each, str):
+                found = [QgsProcessingUtils.mapLayerFromString(each, self.context)]
+            if not found or not all(layer is not None and layer.isValid() for layer in found):
+                raise self._unreadable(key, each)
+            layers += found
+        self.sources += (sources := [source_of(layer) for layer in layers])
+        return sources
+
+    def setting(self, key: str) -> str:
+        """A parameter's value as a report shows it."""
+        definition = self.algorithm.parameterDefinition(key)
+        if definition.type() == "enum":
+            return str(definition.options()[self.choice(key)])
+        if definition.type() == "boolean":
+            return tr("yes") if self.flag(key) else tr("no")
+        if not self.is_set(key) and definition.defaultValue() is None:
+            return ""
+        return f"{self.number(key):.10g}" if definition.type() == "number" else self.text(key)
+
+    def _unreadable(self, key: str, value: object) -> ZonewrightError:
+        return ZonewrightError(
+            '{name}: the layer "{layer}" cannot be opened.', name=self.label(key), layer=value
+        )
+
+    def _progress(self, done: float) -> None:
+        if 100 * done >= self._feedback.progress() + 0.5:
+            self._feedback.setProgress(100 * done)
+
+    def _note(self, message: Message) -> None:
+        self._feedback.pushInfo(render(message))
+
+    def _warn(self, message: Message) -> None:
+        if (text := render(message)) not in self.warnings:
+            self.warnings.append(text)
+            self._feedback.pushWarning(text)

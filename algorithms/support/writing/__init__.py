@@ -1,0 +1,1 @@
+"""Writes and styles results, all of them or none."""

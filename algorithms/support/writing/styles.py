@@ -1,0 +1,107 @@
+"""How results look when QGIS loads them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsColorRampShader,
+    QgsFillSymbol,
+    QgsMapLayer,
+    QgsPalettedRasterRenderer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterShader,
+    QgsRendererCategory,
+    QgsSingleBandPseudoColorRenderer,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtGui import QColor
+
+from ....core.report.colours import SEA, distinct
+from ..text import tr
+
+Style = Callable[[QgsMapLayer], None]
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Style) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self._style(layer)
+        layer.triggerRepaint()
+
+
+# QGIS owns a post-processor, but does not keep its Python half alive.
+_stylers: list[_Styler] = []
+
+
+def style_on_loading(context: QgsProcessingContext, location: str, style: Style) -> None:
+    if context.willLoadLayerOnCompletion(location):
+        _stylers[:] = [each for each in _stylers if not sip.isdeleted(each)]
+        _stylers.append(styler := _Styler(style))
+        context.layerToLoadOnCompletionDetails(location).setPostProcessor(styler)
+
+
+def headings(names: Mapping[str, str]) -> Style:
+    def style(layer: QgsMapLayer) -> None:
+        for name, heading in names.items():
+            if (index := layer.fields().lookupField(name)) >= 0:
+                layer.setFieldAlias(index, heading)
+
+    return style
+
+
+def by_solution(count: int, names: Mapping[str, str]) -> Style:
+    """See-through fills, since solutions overlap; each can be switched off in the legend."""
+
+    def style(layer: QgsMapLayer) -> None:
+        categories = []
+        for number in range(1, count + 1):
+            colour = QColor(distinct(number))
+            fill = f"{colour.red()},{colour.green()},{colour.blue()},70"
+            look = {"color": fill, "outline_color": colour.name(), "outline_width": "0.6"}
+            label = tr("Solution {number}").format(number=number)
+            categories.append(QgsRendererCategory(number, QgsFillSymbol.createSimple(look), label))
+        layer.setRenderer(QgsCategorizedSymbolRenderer("solution", categories))
+        headings(names)(layer)
+
+    return style
+
+
+def classes(looks: Sequence[tuple[str, str]], opacity: float = 1.0) -> Style:
+    """A colour and a label for the values 1, 2 and so on of the first band. 0 is not drawn."""
+
+    def style(layer: QgsMapLayer) -> None:
+        palette = [
+            QgsPalettedRasterRenderer.Class(value, QColor(colour), label)
+            for value, (colour, label) in enumerate(looks, 1)
+        ]
+        layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, palette))
+        layer.renderer().setOpacity(opacity)
+
+    return style
+
+
+def ramp(least: float, greatest: float) -> Style:
+    def style(layer: QgsMapLayer) -> None:
+        step = (greatest - least) / (len(SEA) - 1)
+        stops = [(least + place * step, colour) for place, colour in enumerate(SEA)]
+        colours = QgsColorRampShader(least, greatest)
+        colours.setColorRampItemList(
+            [QgsColorRampShader.ColorRampItem(at, QColor(each), f"{at:.3g}") for at, each in stops]
+        )
+        shader = QgsRasterShader(least, greatest)
+        shader.setRasterShaderFunction(colours)
+        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+        renderer.setClassificationMin(least)
+        renderer.setClassificationMax(greatest)
+        layer.setRenderer(renderer)
+
+    return style

@@ -1,0 +1,134 @@
+"""zonewright:zoneactivity"""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ..core.errors import Message, ZonewrightError
+from ..core.pareto import check_point_count
+from ..core.typed import parse_list
+from ..core.zoning.advice import advice_on_repeats
+from ..core.zoning.check import checked
+from ..core.zoning.problem import ZoningProblem
+from ..core.zoning.room import check_sizes
+from ..core.zoning.solve import pareto_front, weighted_sums
+from .support import activities, parameters, solving, zones
+from .support.algorithm import Algorithm, Work
+from .support.run import Run
+from .support.text import tr
+from .support.writing.outputs import Outputs
+from .support.zone_report import ZoneReport
+
+BYTES_PER_CELL = 100
+
+
+class ZoneActivityAlgorithm(Algorithm):
+    def name(self) -> str:
+        return "zoneactivity"
+
+    def displayName(self) -> str:
+        return tr("Zone a new activity")
+
+    def groupId(self) -> str:
+        return "zoning"
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the best zones for a new activity, clear of ports, shipping lanes and restricted "
+            "areas. It trades interest, the sum of the interest raster over a zone, against spread, "
+            "the sum of the distances from the zone's cells to its centre. Each solution says how "
+            "close to the best it is proven to be.\n\nThe model is that of Basirati et al. (2021), "
+            "Frontiers in Marine Science 8:726187."
+        )
+
+    def definitions(self) -> list[Any]:
+        size_help = tr("For each zone, its centre included.")
+        return [
+            *activities.definitions(),
+            parameters.integer(
+                "ZONES", tr("Number of zones"), tr("Disjoint zones in each solution."), 1, least=1
+            ),
+            parameters.integer("MIN_CELLS", tr("Least size (cells)"), size_help, 3, least=1),
+            parameters.integer("MAX_CELLS", tr("Greatest size (cells)"), size_help, 20, least=1),
+            parameters.flag(
+                "CONNECTED",
+                tr("Keep each zone in one piece"),
+                tr("Without this, the published model, a zone may fall apart."),
+                True,
+            ),
+            parameters.choice(
+                "METHOD",
+                tr("Method"),
+                tr("A front shows the range of trade-offs; a weighted sum picks one for each λ."),
+                [tr("Pareto front (AUGMECON2)"), tr("Weighted sum")],
+            ),
+            parameters.integer(
+                "FRONT_POINTS",
+                tr("Points on the front"),
+                tr(
+                    "Evenly spaced limits on the spread, both ends included; limits that give the "
+                    "same zone count once. 0 is the complete front, which ignores the gap."
+                ),
+                10,
+            ),
+            parameters.text(
+                "LAMBDAS",
+                tr("Weights λ of the weighted sum"),
+                tr(
+                    "Numbers from 0 to 1. Each gives one solution, which maximises "
+                    "λ·interest − (1 − λ)·spread. Their effect depends on the interest's units."
+                ),
+                "0.25,0.5,0.75",
+            ),
+            *solving.definitions(),
+            *zones.definitions(),
+            QgsProcessingOutputNumber("BUFFER_SECONDS", tr("Time to find the feasible area (s)")),
+            QgsProcessingOutputNumber("SOLVE_SECONDS", tr("Time to solve (s)")),
+        ]
+
+    def plan(self, run: Run) -> Work:
+        inputs, settings = activities.SeaInputs(run), solving.Solving.of(run)
+        count, least, most = (run.integer(key) for key in ("ZONES", "MIN_CELLS", "MAX_CELLS"))
+        check_sizes(count, least, most)
+        connected, is_front = run.flag("CONNECTED"), run.choice("METHOD") == 0
+        points, weights = run.integer("FRONT_POINTS"), []
+        if is_front:
+            check_point_count(points)
+        else:
+            weights = parse_list(run.text("LAMBDAS"), Message("The weights λ (LAMBDAS)"), 0, 1)
+
+        def work(outputs: Outputs) -> dict[str, Any]:
+            control, gap = settings.control(run), settings.gap_percent
+            report = ZoneReport(run, inputs) if outputs.wants("REPORT") else None
+            with settings.solver() as solver:
+                start = time.monotonic()
+                sea = inputs.read(BYTES_PER_CELL, control.stage(0, 0.1))
+                if not sea.feasible.cells:
+                    raise ZonewrightError("{why}", why=sea.feasible.why_empty())
+                buffered, stage = time.monotonic(), control.stage(0.1, 0.9)
+                shape = (count, least, most, connected, sea.grid.ground.aspects())
+                problem = ZoningProblem(sea.interest, sea.feasible.mask, *shape)
+                if is_front:
+                    solutions = pareto_front(problem, points, solver, gap, stage)
+                else:
+                    solutions = weighted_sums(problem, weights, solver, gap, stage)
+                seconds = time.monotonic() - buffered
+                brief = control.stage(0.9, 0.9).within(max(1.0, seconds))
+                if advice := advice_on_repeats(problem, solutions, solver, gap, brief):
+                    control.warn(advice)
+            measured = [checked(problem, solution) for solution in solutions]
+            results = solving.results([each.proof for each in solutions], is_front, control)
+            zones.write(outputs, sea, solutions, measured)
+            if report is not None:
+                outputs.text("REPORT", report.html(sea, solutions, measured, solver.name))
+            return {
+                **results,
+                "FEASIBLE_CELLS": sea.feasible.cells,
+                "BUFFER_SECONDS": buffered - start,
+                "SOLVE_SECONDS": seconds,
+            }
+
+        return work

@@ -1,0 +1,17 @@
+"""Colours that stay apart under colour blindness, shared by the report and the layers' styles."""
+
+from __future__ import annotations
+
+# From Okabe and Ito's palette, the warm ones first: they stand out against the sea.
+_DISTINCT = ("#d55e00", "#e69f00", "#009e73", "#cc79a7", "#000000", "#f0e442", "#0072b2", "#56b4e9")
+
+SEA = ("#f2f8fd", "#b5d4ea", "#5a9fcf", "#174f86")  # from the least interest to the greatest
+NO_DATA = "#e4dfd0"
+RULED_OUT = "#cfd2d6"
+FEASIBLE = "#009e73"
+ACTIVITIES = ("#000000", "#8a8f98", "#aa6f9b")  # ports, lanes, restricted areas
+
+
+def distinct(number: int) -> str:
+    """For a solution or a zone, counted from 1."""
+    return _DISTINCT[(number - 1) % len(_DISTINCT)]

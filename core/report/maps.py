@@ -1,0 +1,141 @@
+"""Maps for a report: a picture of the cells, with outlines and a scale bar to draw over it."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask
+from ..space.footprint import mask_edges
+from ..space.ground import Ground
+from ..space.shape import window_of
+from .colours import NO_DATA, RULED_OUT, SEA
+
+MAX_PIXELS = 900
+
+
+@dataclass(frozen=True)
+class Outline:
+    colour: str
+    path: str  # SVG, in the grid's columns and rows
+
+
+@dataclass(frozen=True)
+class Map:
+    left: int
+    top: int
+    width: int
+    height: int
+    aspect: float  # of the whole map, on the ground
+    picture: str  # a data address
+    outlines: Sequence[Outline]
+    bar_share: float  # of the width
+    bar_label: str
+
+    def place(self, cell: int, grid_width: int) -> tuple[float, float]:
+        """In percent of the map, from its top left."""
+        row, column = divmod(cell, grid_width)
+        return 100 * (column + 0.5 - self.left) / self.width, 100 * (
+            row + 0.5 - self.top
+        ) / self.height
+
+
+class Mapper:
+    """Shades the values of the open cells, and paints other layers over them."""
+
+    def __init__(
+        self, values: Floats, is_open: Mask, layers: Sequence[tuple[Mask, str]], ground: Ground
+    ) -> None:
+        self._values, self._open, self._layers, self._ground = values, is_open, layers, ground
+        self.least, self.greatest = float(values[is_open].min()), float(values[is_open].max())
+
+    def whole(self, shapes: Sequence[tuple[Ints, str]]) -> Map:
+        """The study area."""
+        has_data = ~np.isnan(self._values)
+        rows, columns = (np.flatnonzero(has_data.any(axis=axis)) for axis in (1, 0))
+        spans = [
+            _span(each[0], each[-1], each[-1] - each[0] + 3, size)
+            for each, size in zip((rows, columns), has_data.shape)
+        ]
+        return self._map(spans[0], spans[1], shapes)
+
+    def around(self, shapes: Sequence[tuple[Ints, str]], least_side: int) -> Map:
+        """A square, on the ground, that holds the shapes."""
+        height, width = self._values.shape
+        rows, columns = np.divmod(np.concatenate([cells for cells, _ in shapes]), width)
+        across, down = self._ground.cell_size
+        stretch = math.sqrt(across / down)
+        side = max(
+            least_side, 1.3 * (np.ptp(rows) + 3) / stretch, 1.3 * (np.ptp(columns) + 3) * stretch
+        )
+        return self._map(
+            _span(rows.min(), rows.max(), side * stretch, height),
+            _span(columns.min(), columns.max(), side / stretch, width),
+            shapes,
+        )
+
+    def _map(self, rows: range, columns: range, shapes: Sequence[tuple[Ints, str]]) -> Map:
+        middle = [np.array([(each.start + each.stop - 1) / 2]) for each in (rows, columns)]
+        across, down = (float(np.linalg.norm(side)) for side in self._ground.cell_sides(*middle))
+        if not across * down > 0:
+            across, down = self._ground.cell_size
+        metres = across * len(columns)
+        power = 10 ** math.floor(math.log10(metres / 3))
+        bar = max(step * power for step in (1, 2, 5) if step * power <= metres / 2.99)
+        return Map(
+            columns.start,
+            rows.start,
+            len(columns),
+            len(rows),
+            metres / (down * len(rows)),
+            self._picture(rows, columns),
+            [Outline(colour, self._path(cells)) for cells, colour in shapes],
+            bar / metres,
+            f"{bar / 1000:g} km" if bar >= 1000 else f"{bar:g} m",
+        )
+
+    def _picture(self, rows: range, columns: range) -> str:
+        from matplotlib.image import imsave
+
+        step = math.ceil(max(len(rows), len(columns)) / MAX_PIXELS)
+        window = np.s_[rows.start : rows.stop, columns.start : columns.stop]
+        values = self._values[window][::step, ::step]
+        share = np.nan_to_num((values - self.least) / ((self.greatest - self.least) or 1.0))
+        stops, ramp = np.linspace(0, 1, len(SEA)), np.array([_rgb(each) for each in SEA])
+        pixels = np.dstack([np.interp(share, stops, each) for each in ramp.T]).astype(np.uint8)
+        pixels[~self._open[window][::step, ::step]] = _rgb(RULED_OUT)
+        pixels[np.isnan(values)] = _rgb(NO_DATA)
+        for mask, colour in self._layers:
+            marked = mask[window]
+            for axis in (0, 1):  # A thin lane or a single port must not fall between pixels.
+                marked = np.logical_or.reduceat(
+                    marked, np.arange(0, marked.shape[axis], step), axis
+                )
+            pixels[marked] = _rgb(colour)
+        file = io.BytesIO()
+        imsave(file, pixels, format="png", metadata={"Software": None})
+        return data_address("image/png", file.getvalue())
+
+    def _path(self, cells: Ints) -> str:
+        mask, top, left = window_of(cells, self._values.shape[1])
+        edges = mask_edges(mask).astype(int) + (left, top, left, top)
+        return "".join("M{} {}L{} {}".format(*edge) for edge in edges.tolist())
+
+
+def data_address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode('ascii')}"
+
+
+def _span(first: int, last: int, length: float, size: int) -> range:
+    length = min(math.ceil(length), size)
+    start = min(max(int(first + last + 1 - length) // 2, 0), size - length)
+    return range(start, start + length)
+
+
+def _rgb(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour[1:]))

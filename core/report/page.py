@@ -1,0 +1,39 @@
+"""Fills a report's template. Everything is escaped, so users' names stay text."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from ..errors import Translate, ZonewrightError
+
+TEMPLATES = Path(__file__).parents[2] / "resources" / "report"
+
+
+def require_libraries() -> None:
+    if missing := [name for name in ("matplotlib", "jinja2") if find_spec(name) is None]:
+        raise ZonewrightError(
+            "The report needs {packages}. Skip the report, or install that for the Python that "
+            "QGIS uses, with your QGIS installer or: python -m pip install {packages}",
+            packages=" ".join(missing),
+        )
+
+
+def fill(template: str, translate: Translate, **values: object) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["figure"] = figure
+    return environment.get_template(template).render(_=translate, **values)
+
+
+def figure(value: float | None, digits: int = 5) -> str:
+    if value is None:
+        return "–"
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"

@@ -1,0 +1,59 @@
+"""Which points lie near a set of others. Points are rows of `Ground.positions`."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import ConvexHull, cKDTree
+
+from ..arrays import Floats, Mask
+from ..control import Control
+
+CHUNK = 250_000
+
+
+def near_any(points: Floats, others: Floats, limit: float, control: Control) -> Mask:
+    """Whether each point is less than `limit` from at least one of the others."""
+    near = np.zeros(len(points), bool)
+    if not len(others) or limit <= 0:
+        return near
+    candidates = np.flatnonzero(points[:, 0] > others[:, 0].min() - limit)
+    for axis, (low, high) in enumerate(zip(others.min(axis=0), others.max(axis=0))):
+        along = points[candidates, axis]
+        candidates = candidates[(along > low - limit) & (along < high + limit)]
+    tree = cKDTree(others, leafsize=32, balanced_tree=False)
+    for start in range(0, len(candidates), CHUNK):
+        control.check()
+        chunk = candidates[start : start + CHUNK]
+        workers = -1 if len(chunk) > 20_000 else 1
+        distances = tree.query(points[chunk], distance_upper_bound=limit, workers=workers)[0]
+        near[chunk] = distances < limit
+    return near
+
+
+def near_all(points: Floats, others: Floats, limit: float, control: Control) -> Mask:
+    """Whether each point is less than `limit` from every one of the others."""
+    left = np.arange(len(points))
+    for other in _outermost(others):
+        control.check()
+        left = left[((points[left] - other) ** 2).sum(axis=1) < limit**2]
+    near = np.zeros(len(points), bool)
+    near[left] = True
+    return near
+
+
+def _outermost(points: Floats) -> Floats:
+    """Those that can be the farthest from somewhere: the corners of their convex hull."""
+    if len(points) <= 16:
+        return points
+    # Points on the curved ground all lie on their hull, so they are first flattened from the
+    # Earth's centre. That keeps great circles straight, and works for any but a vast spread.
+    flat = points
+    if points.shape[1] == 3:
+        middle = points.mean(axis=0)
+        heights = points @ middle
+        if (heights < 0.7 * np.linalg.norm(points, axis=1) * np.linalg.norm(middle)).any():
+            return points
+        flat = (points / heights[:, None]) @ np.linalg.svd(middle[None, :])[2][1:].T
+    flat = flat - flat.mean(axis=0)
+    flat /= np.abs(flat).max() or 1.0
+    return points[ConvexHull(flat, qhull_options="QJ").vertices]  # QJ copes with a straight line.

@@ -1,0 +1,73 @@
+"""Numbers and lists of numbers, as people type them."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+
+from .errors import Message, ZonewrightError
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+
+
+def parse_number(text: str) -> float | None:
+    """None unless the text is clearly one number. "1,500" is not: it may be 1.5."""
+    text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", _tidy(text))
+    return None if _MAYBE_THOUSANDS.fullmatch(text) else _number(text)
+
+
+def parse_list(text: str, name: Message, least: float, most: float) -> list[float]:
+    """A comma may separate numbers or mark decimals; the reading that is in range is taken."""
+    tidy = _tidy(text)
+    splits = [re.split(r"[;\s]+|,\s+", tidy)]
+    if ";" not in tidy:
+        splits.insert(0, re.split(r"[,\s]+", tidy))
+    splits = [[word for word in words if word] for words in splits]
+    if not splits[0]:
+        raise ZonewrightError("{name}: give at least one number.", name=name)
+    readings: list[list[float]] = []
+    for words in splits:
+        numbers = [number for number in map(_number, words) if number is not None]
+        if len(numbers) == len(words) and numbers not in readings:
+            readings.append(numbers)
+    if not readings:
+        raise ZonewrightError(
+            '{name}: "{word}" is not a number. Write a list like 0.25; 0.5; 0.75.',
+            name=name,
+            word=next(word for word in splits[0] if _number(word) is None),
+        )
+    valid = [each for each in readings if least <= min(each) and max(each) <= most]
+    if not valid:
+        raise ZonewrightError(
+            '{name}: each number must be between {least:g} and {most:g}, but "{text}" holds '
+            "{number:g}. Write a list like 0.25; 0.5; 0.75.",
+            name=name,
+            least=least,
+            most=most,
+            text=tidy,
+            number=next(each for each in readings[-1] if not least <= each <= most),
+        )
+    if len(valid) > 1:
+        first, second = ("; ".join(f"{number:g}" for number in each) for each in valid)
+        raise ZonewrightError(
+            '{name}: "{text}" is ambiguous. Write either "{first}" or "{second}".',
+            name=name,
+            text=tidy,
+            first=first,
+            second=second,
+        )
+    return valid[0]
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return re.sub("[\ufeff\u200b\"'()\\[\\]]", "", text).strip()
+
+
+def _number(word: str) -> float | None:
+    if not _NUMBER.fullmatch(word):
+        return None
+    number = float(word.replace(",", "."))
+    return number if math.isfinite(number) else None
