@@ -119,6 +119,7 @@ class ZoneActivityAlgorithm(Algorithm):
                 brief = control.stage(0.9, 0.9).within(max(1.0, seconds))
                 if advice := advice_on_repeats(problem, solutions, solver, gap, brief):
                     control.warn(advice)
+            control.progress(0.9)
             measured = [checked(problem, solution) for solution in solutions]
             results = solving.results([each.proof for each in solutions], is_front, control)
             zones.write(outputs, sea, solutions, measured)

@@ -1,20 +1,12 @@
 """Every plan of a tiny zoning problem, straight from the definitions."""
 
-import itertools
 import math
 
 import numpy as np
 
 
-def in_one_piece(cells):
-    left = set(cells)
-    wave = [left.pop()]
-    while wave:
-        row, column = wave.pop()
-        beside = left & {(row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)}
-        left -= beside
-        wave += beside
-    return not left
+def beside(cells):
+    return {each for r, c in cells for each in ((r - 1, c), (r + 1, c), (r, c - 1), (r, c + 1))}
 
 
 def spread_of(cells, aspect):
@@ -27,12 +19,20 @@ def spread_of(cells, aspect):
 def every_zone(problem):
     """Triples of the cells, the interest and the spread."""
     aspect = np.broadcast_to(problem.aspect, problem.feasible.shape)
-    cells = [tuple(cell) for cell in np.argwhere(problem.feasible).tolist()]
+    cells = {tuple(cell) for cell in np.argwhere(problem.feasible).tolist()}
+    found, zones = [], {frozenset([cell]) for cell in cells}
+    for size in range(1, problem.max_cells + 1):
+        if size >= problem.min_cells:
+            found += zones
+        if size < problem.max_cells:
+            zones = {
+                zone | {cell}
+                for zone in zones
+                for cell in (cells & beside(zone) if problem.connected else cells) - zone
+            }
     return [
-        (frozenset(zone), sum(problem.interest[cell] for cell in zone), spread_of(zone, aspect))
-        for size in range(problem.min_cells, min(problem.max_cells, len(cells)) + 1)
-        for zone in itertools.combinations(cells, size)
-        if not problem.connected or in_one_piece(zone)
+        (zone, math.fsum(problem.interest[cell] for cell in zone), spread_of(zone, aspect))
+        for zone in found
     ]
 
 

@@ -82,6 +82,7 @@ class Algorithm(QgsProcessingAlgorithm):
         run.context = context  # Each thread has a context of its own.
         with _plain_errors(), Outputs(run) as outputs:
             results = work(outputs)
+        run.control.progress(1.0)
         if self.outputDefinition("SECONDS") is not None:
             results["SECONDS"] = run.seconds
         return {**outputs.results, **results}

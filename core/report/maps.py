@@ -54,6 +54,13 @@ class Mapper:
         self._values, self._open, self._layers, self._ground = values, is_open, layers, ground
         self.least, self.greatest = float(values[is_open].min()), float(values[is_open].max())
 
+    @property
+    def legend(self) -> tuple[float, float]:
+        """The ends of the ramp; one that is next to nothing beside the other is 0."""
+        noise = 1e-6 * (self.greatest - self.least)
+        low, high = (end if abs(end) > noise else 0.0 for end in (self.least, self.greatest))
+        return low, high
+
     def whole(self, shapes: Sequence[tuple[Ints, str]]) -> Map:
         """The study area."""
         has_data = ~np.isnan(self._values)

@@ -49,7 +49,9 @@ def interest_map(
 
 def _smooth(shape: tuple[int, ...], random: np.random.Generator) -> Floats:
     """Broad banks with finer relief on them, as a sea floor has."""
-    frequency = np.hypot(np.fft.fftfreq(2 * shape[0])[:, None], np.fft.rfftfreq(2 * shape[1]))
+    frequency = np.hypot(
+        np.fft.fftfreq(2 * shape[0], 1.0)[:, None], np.fft.rfftfreq(2 * shape[1], 1.0)
+    )
     amplitude = (frequency**2 + (2 / max(shape)) ** 2) ** -1.15
     phases = np.exp(2j * np.pi * random.random(frequency.shape))
     field = np.fft.irfft2(amplitude * phases)[: shape[0], : shape[1]]

@@ -68,7 +68,8 @@ def generate_seascape(recipe: SeascapeRecipe, control: Control) -> Seascape:
         for mask in (ports, lanes, protected | wind_farms)
     ]
     rules = DistanceRules(near_every=True, between_centres=True)
-    feasible = feasible_area(sea, FlatGround(sea.shape), activities, rules, control).mask
+    ground = FlatGround((recipe.rows, recipe.columns))
+    feasible = feasible_area(sea, ground, activities, rules, control).mask
     interest, planted = interest_map(recipe.kind, feasible, random)
     interest[~sea] = np.nan
     return Seascape(interest, ports, lanes, protected, wind_farms, planted, feasible)
@@ -119,13 +120,9 @@ def _lanes(
     # A lane leaves a port by the sea cell beside it.
     rows, columns = np.minimum(np.nonzero(ports), np.array(water.shape)[:, None] - 2)
     pairs = list(itertools.combinations((rows * water.shape[1] + columns).tolist(), 2))
-    if count > len(pairs):
-        raise ZonewrightError(
-            "{ports} port(s) can be joined by at most {most} lanes, not {count}.",
-            ports=len(rows),
-            most=len(pairs),
-            count=count,
-        )
+    if not pairs:
+        raise ZonewrightError("A lane needs two ports; there are {ports}.", ports=len(rows))
+    count = min(count, len(pairs))  # Any further lanes would follow the same routes.
     graph = _waterways(water)
     chosen = sorted(pairs[each] for each in random.choice(len(pairs), count, replace=False))
     for origin, routes in itertools.groupby(chosen, key=lambda pair: pair[0]):

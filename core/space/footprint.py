@@ -114,7 +114,8 @@ def _crossed(segments: Floats, inwards: float) -> Floats:
     """Cuts the segments at every side of a cell, and gives the cell of each piece."""
     start, step = segments[:, :2], segments[:, 2:] - segments[:, :2]
     every = np.arange(len(segments))
-    owners, times = [every, every], [np.zeros(len(every)), np.ones(len(every))]
+    owners: list[Ints] = [every, every]
+    times = [np.zeros(len(every)), np.ones(len(every))]
     for axis in (0, 1):
         ends = segments[:, axis::2]
         first = np.floor(ends.min(axis=1)).astype(np.intp) + 1

@@ -127,8 +127,15 @@ def _rules(
         yield Message("keeping off {name}", name=activity.name), ~too_near
 
     limited = [each for each in activity.features if math.isfinite(each.max_distance)]
-    if not limited or (len(limited) < len(activity.features) and not rules.near_every):
-        return  # Every cell is within the limit of a feature that has none.
+    if not limited:
+        return
+    if len(limited) < len(activity.features) and not rules.near_every:
+        text = (
+            "Some {name} have no greatest distance, so every cell is within reach of one. To "
+            "limit them too, set a greatest distance for all {name}."
+        )
+        control.warn(Message(text, name=activity.name))
+        return
     near = np.ones(len(points), bool) if rules.near_every else inside.copy()
     for each in limited:
         limit = ground.straight(each.max_distance * (1 + ROUNDING))

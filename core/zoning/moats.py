@@ -11,6 +11,7 @@ from __future__ import annotations
 import heapq
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -55,7 +56,8 @@ def grow_moats(
     ):
         rings[label].add(cell)
 
-    weight, owner = flat.data, labels.data  # Memory views index faster than arrays do.
+    weight: Any = flat.data  # Memory views index faster than arrays do.
+    owner = labels.data
     leader = list(range(count + 1))
     purse: list[float] = wealth.tolist()
     left: list[float] = wealth.tolist()  # to each first cluster; a group's purse is their sum

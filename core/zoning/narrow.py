@@ -86,7 +86,7 @@ def _by_group(area: Area) -> Floats:
     group, values = area.group[order], area.values[order]
     place = np.arange(len(area)) - np.searchsorted(group, group)
     taken = (place < area.min_cells) | ((place < area.max_cells) & (values > 0))
-    return np.bincount(group, values * taken)[area.group]
+    return np.bincount(group, values * taken).astype(float)[area.group]
 
 
 def _by_moats(area: Area, price: float, control: Control) -> Floats | None:

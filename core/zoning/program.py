@@ -98,7 +98,8 @@ class ZoningProgram:
         if pairs:
             return self._cuts(pairs)
         whole = ((values == 0) | (values == 1)).all()
-        if whole and not self._search.goal.allows(self._interest @ values, self._spread @ values):
+        interest, spread = float(self._interest @ values), float(self._spread @ values)
+        if whole and not self._search.goal.allows(interest, spread):
             # It keeps the side condition only to the solver's tolerance. Rule out this one point.
             return Rows.of(2 * values[None, :] - 1, upper=values.sum() - 1)
         return None

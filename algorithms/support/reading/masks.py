@@ -118,7 +118,7 @@ def _vector_groups(
     shapes = VectorShapes(placement, _margin(grid, list(groups), distances.from_every), control)
     for limits, geometries in groups.items():
         yield limits, shapes.of(geometries)
-    if not groups:
+    if not groups and math.isfinite(distances.greatest):  # No cell is near what is not there.
         yield (distances.least, distances.greatest), Shapes.of()
     if placement.reprojects:
         text = 'The layer "{name}" was reprojected onto the grid, marking every cell it touches.'

@@ -39,6 +39,10 @@ class Destination:
         files += [Path(f"{file}{ending}") for ending in (".aux.xml", ".ovr", "-wal", "-shm")]
         return [each for each in files if each.is_file()]
 
+    def delete(self) -> None:
+        for file in self.existing_files():
+            file.unlink()
+
     def failure(self, reason: object) -> ZonewrightError:
         return ZonewrightError(
             '{label}: cannot write "{location}": {reason}',

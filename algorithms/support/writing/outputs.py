@@ -117,7 +117,7 @@ class Outputs:
             kept = self._aside(destination, "old") / file.name
             os.replace(file, kept)
             undo.append(partial(os.replace, kept, file))
-        undo.append(lambda: [file.unlink() for file in destination.existing_files()])
+        undo.append(destination.delete)
 
 
 def _move(file: Path, destination: Destination) -> None:

@@ -1,0 +1,73 @@
+"""The plugin as `qgis_process` loads it."""
+
+import csv
+import json
+import subprocess
+
+import numpy as np
+import pytest
+from gis import DATA, ROOT, needs_data, raster
+
+NORTHEAST = DATA / "us_northeast"
+RULES = [
+    f"INTEREST={NORTHEAST / 'fishing_effort.tif'}",
+    *("PORTS_MIN_DISTANCE=10000", "PORTS_MAX_DISTANCE=80000"),
+    *("LANES_MIN_DISTANCE=2000", "RESTRICTED_MIN_DISTANCE=1000", "CLEARANCE=1"),
+    *("MIN_CELLS=50", "MAX_CELLS=100", "METHOD=1", "LAMBDAS=0.5,0.9,0.95"),
+]
+
+
+def zone(folder, *arguments):
+    command = [ROOT / "scripts/qgis_process", "run", "zonewright:zoneactivity", "--json", "--"]
+    command += [*arguments, "OUTPUT=zones.gpkg", "PARETO_TABLE=front.csv"]
+    return subprocess.run(command, capture_output=True, text=True, cwd=folder)
+
+
+def table(path):
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_demo_ends_with_zones_a_table_and_a_report(tmp_path):
+    done = subprocess.run([ROOT / "scripts/demo", tmp_path], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for name in ("zones.gpkg", "pareto.csv", "report.html"):
+        assert str(tmp_path / name) in done.stdout
+        assert (tmp_path / name).stat().st_size
+    assert len(table(tmp_path / "pareto.csv")) > 1
+
+
+@needs_data
+def test_the_reference_answers(tmp_path):
+    masks = [f"{key}={NORTHEAST / key.lower()}.tif" for key in ("PORTS", "LANES", "RESTRICTED")]
+    results = json.loads(zone(tmp_path, *RULES, *masks, "CONNECTED=false").stdout)["results"]
+    assert (results["FEASIBLE_CELLS"], results["STATUS"]) == (67_806, "optimal")
+    objectives = [float(row["objective"]) for row in table(tmp_path / "front.csv")]
+    assert objectives == pytest.approx([-46.590494, 33.204886, 56.084952], abs=1e-6)
+
+
+@needs_data
+def test_the_geojson_layers(tmp_path):
+    layers = [("PORTS", "ports"), ("LANES", "lanes")]
+    layers += [("RESTRICTED", "danger_zones"), ("RESTRICTED", "wind_leases")]
+    masks = [f"{key}={NORTHEAST / name}.geojson" for key, name in layers]
+    results = json.loads(zone(tmp_path, *RULES, *masks).stdout)["results"]
+    assert results["FEASIBLE_CELLS"] == pytest.approx(67_806, rel=0.01)
+    assert (results["SOLUTIONS"], results["STATUS"]) == (3, "optimal")
+
+
+@pytest.mark.parametrize("solver", [1, 2, 3])
+def test_no_solver_disturbs_the_json(tmp_path, solver):
+    interest = raster(tmp_path / "i.tif", np.random.default_rng(0).random((4, 4)))
+    rules = ["ZONES=2", "MAX_CELLS=5", "FRONT_POINTS=3", f"SOLVER={solver}"]
+    results = json.loads(zone(tmp_path, f"INTEREST={interest}", *rules).stdout)["results"]
+    assert results["SOLUTIONS"] == 3
+
+
+def test_an_error_is_a_message_and_an_exit_status(tmp_path):
+    interest = raster(tmp_path / "i.tif", np.ones((4, 4)))
+    done = zone(tmp_path, f"INTEREST={interest}", "METHOD=1", "LAMBDAS=2")
+    assert done.returncode == 1
+    assert "between 0 and 1" in done.stderr
+    assert "Traceback" not in done.stderr + done.stdout
+    assert not (tmp_path / "zones.gpkg").exists()
