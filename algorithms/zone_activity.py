@@ -37,11 +37,11 @@ class ZoneActivityAlgorithm(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Finds the best zones for a new activity, clear of ports, shipping lanes and restricted "
-            "areas. It trades interest, the sum of the interest raster over a zone, against spread, "
-            "the sum of the distances from the zone's cells to its centre. Each solution says how "
-            "close to the best it is proven to be.\n\nThe model is that of Basirati et al. (2021), "
-            "Frontiers in Marine Science 8:726187."
+            "Finds the best zones for a new activity, clear of ports, shipping lanes and "
+            "restricted areas. It trades interest, the sum of the interest raster over a zone, "
+            "against spread, the sum of the distances from the zone's cells to its centre. Each "
+            "solution says how close to the best it is proven to be.\n\n"
+            "The model is that of Basirati et al. (2021), Frontiers in Marine Science 8:726187."
         )
 
     def definitions(self) -> list[Any]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import json
 import os
+import re
 import statistics
 import subprocess
 import tempfile
@@ -51,14 +52,23 @@ def whole_run(algorithm: str, runs: int = 3, **parameters: object) -> WholeRun:
         with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
             start = time.perf_counter()
             process = subprocess.Popen(command, stdout=output, stderr=errors)
-            _, process.returncode, usage = os.wait4(process.pid, 0)
+            megabytes = 0.0
+            while process.poll() is None:
+                megabytes = max(megabytes, _peak_megabytes(process.pid))
+                time.sleep(0.01)
             seconds = time.perf_counter() - start
             output.seek(0)
             errors.seek(0)
             if process.returncode:
                 raise RuntimeError(errors.read().decode())
-            found.append(WholeRun(json.load(output)["results"], seconds, usage.ru_maxrss / 1024))
+            found.append(WholeRun(json.load(output)["results"], seconds, megabytes))
     return sorted(found, key=lambda run: run.seconds)[runs // 2]
+
+
+def _peak_megabytes(process: int) -> float:
+    """From the kernel's own high-water mark; `wait4` would count the parent's memory as well."""
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    return int(found[1]) / 1024 if found else 0.0
 
 
 def header(title: str, *columns: str) -> None:

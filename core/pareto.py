@@ -114,11 +114,15 @@ def _filled(
     low, last = min(point.cost for point in found), outline[math.inf]
     span = last.cost - low
     while (limit := last.cost - RESOLUTION * abs(last.cost)) >= low and last.cost > low:
-        if control.expired():
-            return found, False
         done = 1 - (limit - low) / span
         known = [point for at, point in outline.items() if point.cost <= limit <= at]
         last = known[0] if known else best_within(problem, limit, control.stage(done, done))
+        if not known and control.expired():
+            # Points below this one are missing, so the front as a whole must not read as proven.
+            return [
+                *found,
+                replace(last, proof=replace(last.proof, status=Status.TIME_LIMIT)),
+            ], False
         found.append(last)
     return found, True
 

@@ -18,11 +18,11 @@ from ...core.arrays import Floats
 from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
 from ...core.report.colours import FEASIBLE
+from ...core.space.distances import check_limits
 from ...core.zoning.feasible import (
     Activity,
     DistanceRules,
     FeasibleArea,
-    check_limits,
     feasible_area,
 )
 from . import parameters

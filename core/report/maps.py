@@ -130,7 +130,7 @@ class Mapper:
 
     def _path(self, cells: Ints) -> str:
         mask, top, left = window_of(cells, self._values.shape[1])
-        edges = mask_edges(mask).astype(int) + (left, top, left, top)
+        edges = np.add(mask_edges(mask).astype(int), (left, top, left, top))
         return "".join("M{} {}L{} {}".format(*edge) for edge in edges.tolist())
 
 

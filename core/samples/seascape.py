@@ -18,8 +18,9 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Floats, Ints, Mask
 from ..control import Control
 from ..errors import Message, ZonewrightError
+from ..space.distances import Features
 from ..space.ground import FlatGround
-from ..zoning.feasible import Activity, DistanceRules, Features, feasible_area
+from ..zoning.feasible import Activity, DistanceRules, feasible_area
 from .interest import InterestKind, interest_map
 
 RESTRICTED_SHARE = (0.004, 0.012)  # of the sea, for each protected area or wind farm

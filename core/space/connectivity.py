@@ -117,7 +117,7 @@ def _lightest_ring(
                 heapq.heappush(heap, (-x[other], other))
         if weight < least - 1e-9:
             least, size = weight, len(order)
-        if weight > least + 2:
+        if weight > least + 2 and x[unit] < 1 - 1e-6:  # A whole part is always followed to its end.
             break
     inside = set(order[:size])
     ring = {other for unit in order[:size] for other in graph[unit]} - inside

@@ -1,14 +1,38 @@
-"""Which points lie near a set of others. Points are rows of `Ground.positions`."""
+"""Distances to keep from features, and the points that do. Points are `Ground.positions`."""
 
 from __future__ import annotations
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import ConvexHull, cKDTree
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Ints, Mask
 from ..control import Control
+from ..errors import Message, ZonewrightError
 
 CHUNK = 250_000
+
+
+@dataclass(frozen=True)
+class Features:
+    """Features of one kind that have the same limits, in metres."""
+
+    outline: Ints  # rows of (row, column), which may lie beyond the grid
+    min_distance: float = 0.0
+    max_distance: float = math.inf
+
+
+def check_limits(name: Message, least: float, greatest: float) -> None:
+    if least > greatest:
+        raise ZonewrightError(
+            "The least distance from {name}, {least:.10g} m, is above the greatest, "
+            "{greatest:.10g} m.",
+            name=name,
+            least=least,
+            greatest=greatest,
+        )
 
 
 def near_any(points: Floats, others: Floats, limit: float, control: Control) -> Mask:

@@ -10,22 +10,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..control import Control
-from ..errors import Message, ZonewrightError
-from ..space.distances import near_all, near_any
+from ..errors import Message
+from ..space.distances import Features, near_all, near_any
 from ..space.footprint import grown
 from ..space.ground import Ground
 
 ROUNDING = 1e-7  # A distance that misses its limit by this share keeps it.
 BLOCK_CELLS = 2_000_000
-
-
-@dataclass(frozen=True)
-class Features:
-    """Features of one kind that have the same limits, in metres."""
-
-    outline: Ints  # rows of (row, column), which may lie beyond the grid
-    min_distance: float = 0.0
-    max_distance: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -61,17 +52,6 @@ class FeasibleArea:
             "leaves this many, and no cell passes them all: {rules}.",
             cells=self.study_cells,
             rules=rules,
-        )
-
-
-def check_limits(name: Message, least: float, greatest: float) -> None:
-    if least > greatest:
-        raise ZonewrightError(
-            "The least distance from {name}, {least:.10g} m, is above the greatest, "
-            "{greatest:.10g} m.",
-            name=name,
-            least=least,
-            greatest=greatest,
         )
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import ZonewrightError
-from .area import Area
 from .problem import ZoningProblem
+from .search.area import Area
 
 
 def check_sizes(zones: int, min_cells: int, max_cells: int) -> None:

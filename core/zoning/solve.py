@@ -13,14 +13,14 @@ from ..control import Control
 from ..errors import ZonewrightError
 from ..proof import Proof, Status
 from ..solvers.solver import Solver
-from .area import Area
-from .goal import Goal
-from .ladder import Ladder
 from .problem import Plan, Solution, ZoningProblem
 from .room import usable_area
-from .search import Search
-from .several import solve_several
-from .single import solve_single
+from .search.area import Area
+from .search.goal import Goal
+from .search.ladder import Ladder
+from .search.several import solve_several
+from .search.single import solve_single
+from .search.state import Search
 
 
 def weighted_sums(
@@ -55,7 +55,7 @@ def pareto_front(
 
 
 class Zoner:
-    """Solves one problem for goal after goal, keeping the surveys, plans and bounds it has found."""
+    """Solves one problem for goal after goal, and keeps its surveys, plans and bounds."""
 
     def __init__(self, problem: ZoningProblem, solver: Solver, gap_percent: float) -> None:
         self._area = usable_area(problem)

@@ -199,6 +199,7 @@ class TestNothingHalfWritten:
             ("FEASIBLE", "../interest.tif", 'also uses that file, for "interest"'),
             ("PARETO_TABLE", "zones.gpkg", 'also uses that file, for "Zones"'),
             ("REPORT", "../interest.tif/report.html", "Report: cannot write"),
+            ("PARETO_TABLE", "front.docx", "no vector format"),
             ("OUTPUT_RASTER", "zones.docx", "no raster format"),
             ("OUTPUT_RASTER", "zones.asc", "Zones as a raster: cannot write"),
         ],

@@ -13,9 +13,9 @@ from qgis.core import QgsFeature, QgsGeometry
 from ....core.arrays import Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
+from ....core.space.distances import Features, check_limits
 from ....core.space.footprint import Misplaced, Shapes, outline, paint
 from ....core.typed import parse_number
-from ....core.zoning.feasible import Features, check_limits
 from ..compat import attribute
 from .grid import Grid
 from .overlay import overlays

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingOutputLayerDefinition, QgsProperty
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsProperty, QgsVectorFileWriter
 
 from ....core.errors import Message, ZonewrightError
 from ..run import Run
@@ -98,8 +98,9 @@ def _sink(run: Run, key: str) -> Destination:
     # QGIS names a temporary layer, or one in a database, as "provider:…"; "C:" is a drive.
     is_layer = location == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:", location) or "|" in location
     is_file = not (is_layer or appends)
-    if is_file and not Path(location).suffix:
-        location += "." + run.algorithm.parameterDefinition(key).defaultFileExtension()
+    if is_file and not QgsVectorFileWriter.driverForExtension(Path(location).suffix):
+        reason = Message("that is no vector format that can be written; use .gpkg or .csv.")
+        raise Destination(key, run.label(key), location, is_file).failure(reason)
     return Destination(key, run.label(key), location, is_file)
 
 

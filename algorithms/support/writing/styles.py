@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsMapLayer,
     QgsPalettedRasterRenderer,
@@ -59,17 +60,21 @@ def headings(names: Mapping[str, str]) -> Style:
 
 
 def by_solution(count: int, names: Mapping[str, str]) -> Style:
-    """See-through fills, since solutions overlap; each can be switched off in the legend."""
+    """See-through fills, the small on top, since solutions overlap."""
 
     def style(layer: QgsMapLayer) -> None:
         categories = []
         for number in range(1, count + 1):
             colour = QColor(distinct(number))
-            fill = f"{colour.red()},{colour.green()},{colour.blue()},70"
+            fill = f"{colour.red()},{colour.green()},{colour.blue()},35"
             look = {"color": fill, "outline_color": colour.name(), "outline_width": "0.6"}
             label = tr("Solution {number}").format(number=number)
             categories.append(QgsRendererCategory(number, QgsFillSymbol.createSimple(look), label))
-        layer.setRenderer(QgsCategorizedSymbolRenderer("solution", categories))
+        renderer = QgsCategorizedSymbolRenderer("solution", categories)
+        largest_first = QgsFeatureRequest.OrderByClause("cells", ascending=False)
+        renderer.setOrderBy(QgsFeatureRequest.OrderBy([largest_first]))
+        renderer.setOrderByEnabled(True)
+        layer.setRenderer(renderer)
         headings(names)(layer)
 
     return style

@@ -33,3 +33,11 @@ def test_cuts_separate_and_are_found_for_every_split_selection(seed, whole):
         assert x[unit] > x[ring].sum()
     if whole:
         assert bool(cuts) == (len(reachable(graph, 0, set(np.flatnonzero(x == 0)))) < x.sum())
+
+
+def test_a_large_detached_part_is_cut_off():
+    x = np.ones((20, 20))
+    x[:, 3] = 0
+    cuts = list(rooted_cuts(grid_graph(np.arange(400), 20), 0, x.ravel().tolist()))
+    assert cuts
+    assert all(ring == list(range(3, 400, 20)) for _, ring in cuts)

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from zonewright.core.control import Control
-from zonewright.core.zoning.moats import grow_moats
 from zonewright.core.zoning.problem import ZoningProblem
+from zonewright.core.zoning.search.moats import grow_moats
 
 SEA = np.pad(np.ones((3, 4), bool), 1)
 ZONES = [

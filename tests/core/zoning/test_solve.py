@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from zonewright.core.control import Control
 from zonewright.core.errors import Cancelled, ZonewrightError
 from zonewright.core.proof import Status
-from zonewright.core.zoning import knapsack, several, survey
 from zonewright.core.zoning.check import checked
 from zonewright.core.zoning.problem import ZoningProblem
+from zonewright.core.zoning.search import knapsack, several, survey
 from zonewright.core.zoning.solve import pareto_front, weighted_sums
 
 EXAMPLES = int(os.environ.get("ZONEWRIGHT_EXAMPLES", 20))

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ...arrays import Floats
 
 MEMORY = 12
 

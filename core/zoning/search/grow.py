@@ -1,4 +1,4 @@
-"""Good zones quickly, with no proof: growth from a centre, and exchanges of cells."""
+"""Grows a good zone from a centre, with no proof."""
 
 from __future__ import annotations
 
@@ -8,16 +8,12 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..control import Control
-from ..space.connectivity import cut_units, grid_graph
+from ...arrays import Floats, Ints
+from ..problem import Zone
 from .area import Area
 from .goal import Goal, Weights
-from .problem import Zone
 from .selection import best_first
 
-# Beyond this many cells on either side of an exchange, only the most promising are paired.
-EXCHANGE_WIDTH = 150
 # Greedy growth cannot see past a poor cell, so it goes on to this many times the size, and the
 # tree is then pruned.
 OVERGROWTH = 4
@@ -32,7 +28,7 @@ def grown(
     taken: Collection[int] = (),
     room: int | None = None,
 ) -> Zone | None:
-    """A good zone of at most `room` cells about `centre`; it may break the goal's side condition."""
+    """A good zone of at most `room` cells about `centre`. It may break the side condition."""
     most = area.max_cells if room is None else min(room, area.max_cells)
     if area.problem.connected:
         order, parents = _tree(area, centre, weights, taken, min(OVERGROWTH * most, most + 600))
@@ -125,56 +121,3 @@ def _best_size(goal: Goal, totals: Floats, least: int) -> tuple[tuple[float, flo
     """`totals` holds the interest and spread at each size from 1."""
     merits = [goal.merit(*pair) for pair in totals.T[least - 1 :].tolist()]
     return max(merits), least + merits.index(max(merits))
-
-
-def improved(
-    area: Area, zone: Zone, goal: Goal, control: Control, taken: Collection[int] = ()
-) -> Zone:
-    """Adds, drops or exchanges one cell at a time while that helps, keeping the zone in one piece."""
-    if not goal.allows(zone.interest, zone.spread):
-        return zone
-    while not control.expired():
-        better = _best_move(area, zone, goal, taken)
-        if better is None or not goal.allows(better.interest, better.spread):
-            break
-        zone = better
-    return zone
-
-
-def _best_move(area: Area, zone: Zone, goal: Goal, taken: Collection[int]) -> Zone | None:
-    problem, inside = area.problem, area.units(zone.cells)
-    if len(inside) < len(zone.cells):
-        return None
-    centre = int(np.searchsorted(area.cells, zone.centre))
-    rows, columns = area.rows[inside, None], area.columns[inside, None]
-    beside = area.index[rows + np.array([-1, 0, 0, 1]), columns + np.array([0, -1, 1, 0])]
-    outside, first, contacts = np.unique(beside, return_index=True, return_counts=True)
-    free = (outside >= 0) & ~np.isin(outside, inside) & ~np.isin(outside, list(taken))
-    # A cell that touches the zone at one cell cannot replace that cell.
-    outside, anchor = outside[free], np.where(contacts == 1, inside[first // 4], -2)[free]
-    movable = np.ones(len(inside), bool) if goal.ignores_spread else inside != centre
-    if problem.connected:
-        movable[list(cut_units(grid_graph(zone.cells, problem.width)))] = False
-    leaving = inside[movable]
-
-    def changes(units: Ints, sign: int, may_skip: bool) -> tuple[Ints, np.ndarray, np.ndarray]:
-        """The choices on one side of an exchange; the last, −1, is to move no cell."""
-        values, distances = area.values[units], area.distances(centre, units)
-        objective = sign * goal.objective.gain(values, distances)
-        best = best_first(objective, EXCHANGE_WIDTH)
-        side = sign * goal.side.gain(values, distances)[best]
-        skip = 0.0 if may_skip else -math.inf
-        return np.append(best, -1), np.append(objective[best], skip), np.append(side, 0.0)
-
-    adds, add_gain, add_side = changes(outside, 1, len(inside) > area.min_cells)
-    drops, drop_gain, drop_side = changes(leaving, -1, len(inside) < area.max_cells)
-    added, dropped = np.append(outside, -1)[adds], np.append(leaving, -1)[drops]
-    gain, side = add_gain[:, None] + drop_gain, add_side[:, None] + drop_side
-    gain[goal.side.gain(zone.interest, zone.spread) + side < goal.floor] = -math.inf
-    if problem.connected:
-        gain[np.append(anchor, -2)[adds, None] == dropped] = -math.inf
-    add, drop = np.unravel_index(gain.argmax(), gain.shape)
-    if gain[add, drop] <= 1e-10 * goal.objective.gain(abs(zone.interest), -zone.spread):
-        return None
-    units = np.append(inside[inside != dropped[drop]], added[add])
-    return problem.zone(area.cells[units[units >= 0]])

@@ -12,31 +12,43 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
-from ..control import Control
+from ...arrays import Floats, Ints, Mask
+from ...control import Control
+from ..problem import length
 from .area import Area
 from .goal import Weights
-from .problem import length
 from .selection import best_first, best_selection, best_sums
 
 LEAF_CENTRES = 64
 LEAF_ENTRIES = 2_000_000
+
+# The negated bound, a tie-break, the centres, and the candidates for their zones.
+_Box = tuple[float, int, Ints, Ints]
 
 
 class Survey:
     def __init__(self, area: Area, weights: Weights) -> None:
         self.area = area
         self.weights = weights
-        self.bounds = np.full(len(area), math.inf)  # for each centre; they only ever fall
         self.best_gain = -math.inf
         self.best_units = np.zeros(0, np.intp)  # the zone that has it, centre first
         self._exact = np.zeros(len(area), bool)
         self._gains = weights.interest * area.values
         self._down, self._across = area.coordinates
-        self._boxes: list[tuple[float, int, Ints, Ints]] = []
         self._order = itertools.count(0, -1)  # Among equal bounds, the newest box comes first.
-        for members in area.members:
-            heapq.heappush(self._boxes, self._box(members, members))
+        # There may be thousands of groups, so each starts with a rough bound and no candidates.
+        sizes = np.where(
+            area.best_in_group > 0,
+            np.minimum(np.bincount(area.group), area.max_cells),
+            area.min_cells,
+        )
+        rough = weights.gain(area.best_in_group * sizes, area.least_spread[area.min_cells - 1])
+        self.bounds: Floats = rough[area.group]  # for each centre; they only ever fall
+        self._boxes: list[_Box] = [
+            (-bound, next(self._order), members, members[:0])
+            for bound, members in zip(rough.tolist(), area.members)
+        ]
+        heapq.heapify(self._boxes)
 
     @property
     def best(self) -> tuple[float, float]:
@@ -69,6 +81,8 @@ class Survey:
 
     def _open(self, dive: bool) -> None:
         _, _, centres, candidates = heapq.heappop(self._boxes)
+        if not len(candidates):
+            candidates = centres
         while len(centres) > 1 and (
             len(centres) > LEAF_CENTRES or len(centres) * len(candidates) > LEAF_ENTRIES
         ):
@@ -85,7 +99,7 @@ class Survey:
                 return
         self._solve_leaf(centres, candidates)
 
-    def _box(self, centres: Ints, candidates: Ints) -> tuple[float, int, Ints, Ints]:
+    def _box(self, centres: Ints, candidates: Ints) -> _Box:
         area, price, most = self.area, self.weights.spread, self.area.max_cells
         candidates, near = self.contenders(centres, candidates, most)
         gains = self._gains[candidates]

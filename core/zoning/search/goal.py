@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from ..arrays import Floats
-from .problem import Plan, Zone
+from ...arrays import Floats
+from ..problem import Plan, Zone
 
 Number = TypeVar("Number", float, Floats)
 
@@ -28,7 +28,7 @@ NOTHING = Weights(0.0, 0.0)
 
 @dataclass(frozen=True)
 class Relaxation:
-    """Every plan that a goal allows has an objective ≤ factor · (its gain by `weights`) + offset."""
+    """Every allowed plan has an objective ≤ factor · (its gain by `weights`) + offset."""
 
     weights: Weights
     factor: float = 1.0

@@ -8,17 +8,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats
+from ...arrays import Floats
+from ..problem import Plan
 from .area import Area
 from .centre import Centres
+from .exchange import improved
 from .goal import INTEREST, Relaxation, Weights
-from .grow import grown, improved
+from .grow import grown
 from .ladder import Ladder
 from .limits import bound_by_size, max_spread
 from .narrow import gain_ceilings, narrowed
-from .problem import Plan
-from .search import Search
 from .selection import best_first
+from .state import Search
 
 STARTS = 8
 SCOUTS = 60

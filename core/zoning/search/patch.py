@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..control import Control
+from ...arrays import Floats, Ints
+from ...control import Control
+from ..problem import length
 from .area import Area
 from .goal import Weights
 from .moats import grow_moats
-from .problem import length
 from .selection import margin, reduced_costs
 
 
@@ -65,7 +65,7 @@ class Patch:
         return self.units[self._within(losses, spare, sizes[1])]
 
     def _within(self, losses: Floats, allowed: float, max_cells: int) -> Ints:
-        """The cells, root first, that a path from the root reaches at a loss of at most `allowed`."""
+        """The cells, root first, that a path from the root reaches within the `allowed` loss."""
         loss, width = losses.data, self.shape[1]
         steps = (-width, -1, 1, width)
         cheap, heap = {self.root}, [(0.0, self.root)]

@@ -13,66 +13,56 @@ from functools import partial
 import numpy as np
 from scipy import optimize, special
 
-from ..arrays import Floats, Ints
+from ...arrays import Floats, Ints
+from ..problem import Zone
 from .centre import FIRST_GUESS, Centres
 from .descent import descend
 from .goal import Goal
 from .limits import max_spread
 from .patch import Patch
-from .problem import Zone
-from .search import Search
-from .selection import best_first, best_sums, reduced_costs, zone_gain
+from .selection import best_first, reduced_costs, zone_gain
+from .shortlist import Shortlist
+from .state import Search
 from .survey import Survey
 
-MAX_ENTRIES = 2_000_000
-TILE = 8
 LEADERS_PER_ZONE = 40
 DISCOUNTS = (0.02, 0.07, 0.0, 0.15)  # to try for the moats, as shares of the range of values
 STAGES, STEPS_PER_STAGE = 6, 40
 
 
 class Market:
-    """A *listed* centre has a row of its best units and their gains. Others have only a cap."""
-
     def __init__(self, survey: Survey, ceilings: Floats, prices: Floats, search: Search) -> None:
         self.survey, self.area, self._search = survey, survey.area, search
         self.prices = prices
         self._ceilings = ceilings.copy()  # on the gain of a centre's zone, before prices
-        area = self.area
-        self._sizes = (area.min_cells, area.max_cells)
-        self._width = min(area.problem.zones, 3) * area.max_cells + 8
-        self._certified = np.zeros(len(area), bool)
-        self._row = np.full(len(area), -1)
-        self._centres: Ints = np.zeros(0, np.intp)
-        self._own: Floats = np.zeros(0)
-        self._units: Ints = np.zeros((0, self._width), np.intp)
-        self._gains: Floats = np.zeros((0, self._width))
-        self._rest: Floats = np.zeros(0)  # No unit outside a row gains more than this.
+        self._sizes = (self.area.min_cells, self.area.max_cells)
+        self._certified = np.zeros(len(self.area), bool)
+        self._listed = Shortlist(survey, search.zones)
 
     def worth(self, prices: Floats | None = None) -> Floats:
         """For each centre, a bound on its zone's gain at these prices."""
-        prices = self.prices if prices is None else prices
+        prices, centres = self.prices if prices is None else prices, self._listed.centres
         worth = np.minimum(self._ceilings, self.survey.bounds) - prices
-        rows = self._own - prices[self._centres] + best_sums(self._priced(prices), *self._others)
-        worth[self._centres] = np.minimum(worth[self._centres], rows)
+        worth[centres] = np.minimum(worth[centres], self._listed.worth(prices))
         return worth
 
     def bound(self) -> tuple[float, float]:
         """A bound on any plan's gain, and the worth of the last centre that it counts."""
         worth = self.worth()
-        best = worth[best_first(worth, self.area.problem.zones)]
+        best = worth[best_first(worth, self._search.zones)]
         return float(self.prices.sum() + best.sum()), float(best[-1])
 
     def list_above(self, level: float) -> None:
-        """Lists the centres worth more than `level`, or as many of the best as there is room for."""
+        """Lists the centres worth more than `level`, or as many of the best as will fit."""
         self.survey.refine(level, self._search.control)
-        worth = np.where(self._row < 0, self.worth(), -math.inf)
-        new = best_first(worth, MAX_ENTRIES // self._width - len(self._centres))
-        self._list(np.sort(new[worth[new] > level]))
+        worth = np.where(self._listed.row < 0, self.worth(), -math.inf)
+        new = best_first(worth, self._listed.room)
+        self._listed.add(np.sort(new[worth[new] > level]), self._search.control)
 
     def tighten_above(self, level: float) -> None:
         """Makes the rows of the centres worth more than `level` respect connectedness."""
-        worth = np.where(self._row >= 0, self.worth(), -math.inf)
+        self._ceilings = self.worth(np.zeros(len(self.area)))  # Keep what the old rows prove.
+        worth = np.where(self._listed.row >= 0, self.worth(), -math.inf)
         centres = best_first(worth, int(np.count_nonzero(worth > level)))
         leaders = [level] * (LEADERS_PER_ZONE * self._search.zones)  # a heap of the best so far
         for centre in centres.tolist():
@@ -82,17 +72,8 @@ class Market:
             patch, gains = self._connected_gains(centre, level)
             tighter = zone_gain(gains, patch.root, self._sizes)
             heapq.heappushpop(leaders, min(tighter, worth[centre]))
-            if tighter >= worth[centre] - 1e-9 * abs(worth[centre]):
-                continue
-            gains = gains + self.prices[patch.units]
-            row = self._row[centre]
-            self._ceilings[centre] = min(self._ceilings[centre], self._row_gain(row))
-            self._own[row], gains[patch.root] = gains[patch.root], -math.inf
-            best = best_first(gains, self._width)
-            self._units[row], self._gains[row] = centre, -math.inf
-            self._units[row, : len(best)] = np.maximum(patch.units[best], 0)
-            self._gains[row, : len(best)] = gains[best]
-            self._rest[row] = self._gains[row, -1]
+            if tighter < worth[centre] - 1e-9 * abs(worth[centre]):
+                self._listed.replace(patch.units, gains + self.prices[patch.units], patch.root)
 
     def certify_above(self, level: float) -> list[Zone]:
         """Caps each centre worth more than `level` by solving its best connected zone alone.
@@ -138,30 +119,31 @@ class Market:
         The choice of the best centres is smoothed, less at each stage, so that a quasi-Newton
         method can be used. Gives the interest and spread of the last mix of zones.
         """
-        area, zones, control = self.area, self.area.problem.zones, self._search.control
-        best = self.bound()[0]
+        area, zones, control = self.area, self._search.zones, self._search.control
+        best, listed = self.bound()[0], self._listed
         mix: tuple[float, float] | None = None
-        if len(self._centres) <= zones or not math.isfinite(best - target) or best <= target:
+        if len(listed.centres) <= zones or not math.isfinite(best - target) or best <= target:
             return mix
         caps = np.minimum(self._ceilings, self.survey.bounds)
-        unlisted = caps[self._row < 0].max(initial=-math.inf)
-        traded = np.union1d(self._units, self._centres)
+        unlisted = caps[listed.row < 0].max(initial=-math.inf)
+        traded = np.union1d(listed.units, listed.centres)
         prices = np.zeros(len(area))
 
         def smoothed(point: Floats, softness: float) -> tuple[float, Floats]:
             nonlocal best, mix
             prices[traded] = point
-            priced = self._priced(prices)
-            worth = self._own - prices[self._centres] + best_sums(priced, *self._others)
+            worth = listed.worth(prices)
             bound = prices.sum() + np.maximum(worth[best_first(worth, zones)], unlisted).sum()
             if bound < best:
                 best, self.prices = float(bound), prices.copy()
             level = _level(worth, zones, softness, unlisted)
             share = special.expit((worth - level) / softness)
-            use, mix = self._use(priced, share)
+            demand, interest, spread = listed.demand(prices, share)
+            whole = zones / max(share.sum(), 1e-9)
+            mix = (whole * interest, whole * spread)
             total = prices.sum() + zones * level
             total += softness * np.logaddexp(0, (worth - level) / softness).sum()
-            return total, 1 - use[traded]
+            return total, 1 - demand[traded]
 
         def done() -> bool:
             return best <= target or control.expired()
@@ -176,65 +158,8 @@ class Market:
                 break
         return mix
 
-    @property
-    def _others(self) -> tuple[int, int]:
-        return self._sizes[0] - 1, self._sizes[1] - 1
-
-    def _priced(self, prices: Floats) -> Floats:
-        return np.maximum(self._gains - prices[self._units], self._rest[:, None])
-
-    def _row_gain(self, row: int) -> float:
-        return float(self._own[row] + best_sums(self._gains[row, None], *self._others)[0])
-
-    def _use(self, priced: Floats, share: Floats) -> tuple[Floats, tuple[float, float]]:
-        """How much of each unit the centres take, each by its share; and what they get."""
-        area, (least, most) = self.area, self._others
-        rows = np.flatnonzero(share > 1e-4)
-        gains, units, centres = priced[rows], self._units[rows], self._centres[rows]
-        count = np.clip(np.count_nonzero(gains > 0, axis=1), least, most)[:, None]
-        last = np.take_along_axis(-np.sort(-gains, axis=1), np.maximum(count - 1, 0), 1)
-        # Moats leave many units tied. Pricing only some of those would change nothing, so the
-        # last places are spread over them all.
-        noise = 1e-9 * self._search.scale
-        above = gains > last + noise
-        tied = ~above & (gains >= last - noise)
-        part = (count - above.sum(axis=1, keepdims=True)) / tied.sum(axis=1, keepdims=True)
-        taken = (above + tied * part) * share[rows, None]
-        listed = taken * (gains > self._rest[rows, None])
-        use = np.bincount(units.ravel(), listed.ravel(), len(area)).astype(float)
-        use[centres] += share[rows]
-        interest = (taken * area.values[units]).sum() + share[rows] @ area.values[centres]
-        spread = (taken * area.distances(centres[:, None], units)).sum()
-        whole = area.problem.zones / max(share.sum(), 1e-9)
-        return use, (whole * interest, whole * spread)
-
-    def _list(self, centres: Ints) -> None:
-        area, width = self.area, self._width
-        tiles = np.stack([area.group, area.rows // TILE, area.columns // TILE], axis=1)[centres]
-        tile = np.unique(tiles, axis=0, return_inverse=True)[1].ravel()
-        units = np.repeat(centres[:, None], width, axis=1)
-        gains = np.full(units.shape, -math.inf)
-        rest = np.full(len(centres), -math.inf)
-        for rows in np.split(np.argsort(tile, kind="stable"), np.cumsum(np.bincount(tile))[:-1]):
-            if not len(rows) or self._search.control.expired():
-                return
-            here = centres[rows]
-            members = area.members[area.group[here[0]]]
-            candidates, _ = self.survey.contenders(here, members, width + 1)
-            all_gains = self.survey.gains(here, candidates)
-            best = np.argsort(-all_gains, axis=1)[:, :width]
-            units[rows, : best.shape[1]] = candidates[best]
-            gains[rows, : best.shape[1]] = np.take_along_axis(all_gains, best, 1)
-            rest[rows] = gains[rows, -1]
-        self._row[centres] = len(self._centres) + np.arange(len(centres))
-        self._centres = np.append(self._centres, centres)
-        self._own = np.append(self._own, self.survey.weights.interest * area.values[centres])
-        self._units = np.concatenate([self._units, units])
-        self._gains = np.concatenate([self._gains, gains])
-        self._rest = np.append(self._rest, rest)
-
     def _connected_gains(self, centre: int, enough: float) -> tuple[Patch, Floats]:
-        """Priced gains, tightened by moats until the zone's total is below `enough`, if it can be."""
+        """Priced gains, tightened by moats until the zone's total is below `enough`."""
         area, search, weights = self.area, self._search, self.survey.weights
         patch = Patch(area, centre, max_spread(area, search), search.goal.ignores_spread)
         plain = best = patch.gains(weights) - self.prices[patch.units]

@@ -7,14 +7,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..arrays import Ints
-from ..space.shape import is_connected
+from ...arrays import Ints
+from ...space.shape import is_connected
+from ..problem import Plan, Zone, ZoningProblem
 from .area import Area
+from .exchange import improved
 from .goal import COMPACTNESS, Goal, Weights
-from .grow import grown, improved
-from .problem import Plan, Zone, ZoningProblem
-from .search import Search
+from .grow import grown
 from .selection import best_selection
+from .state import Search
 from .survey import Survey
 
 MAX_REASSIGNED_CELLS = 1_500  # The assignment takes cubic time.

@@ -11,17 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..space.shape import is_connected
+from ...arrays import Floats, Ints
+from ...space.shape import is_connected
+from ..problem import Plan
 from .area import Area
+from .exchange import improved
 from .goal import Relaxation
-from .grow import grown, improved
+from .grow import grown
 from .knapsack import Knapsack, TooManyStates
 from .patch import Patch
-from .problem import Plan
 from .program import ZoningProgram
-from .search import Search
 from .selection import best_selection, zone_gain
+from .state import Search
 
 MOAT_TRIES = 14
 SMALL_PROGRAM = 150  # variables; so quick that it is solved to the end, whatever the gap

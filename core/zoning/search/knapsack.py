@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ...arrays import Floats, Ints
 from .area import Area
 from .goal import COMPACTNESS, Goal
 from .selection import best_first

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..control import Control
+from ...control import Control
 from .area import Area
 from .goal import Goal, Relaxation, Weights
 from .knapsack import Knapsack

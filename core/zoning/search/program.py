@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
-from ..solvers.program import Program, Rows
-from ..space.connectivity import Graph, grid_graph, rooted_cuts
+from ...arrays import Floats, Ints
+from ...solvers.program import Program, Rows
+from ...space.connectivity import Graph, grid_graph, rooted_cuts
+from ..problem import Plan
 from .area import Area
-from .problem import Plan
-from .search import Search
+from .state import Search
 
 
 class ZoningProgram:

@@ -6,14 +6,14 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
-from ..control import Control
+from ...arrays import Floats
+from ...control import Control
 from .area import Area
 from .goal import Weights
 from .ladder import Ladder
 from .limits import min_interest
 from .moats import grow_moats
-from .search import Search
+from .state import Search
 
 # Prices on size to try, as steps below the mean value that a zone needs.
 PRICE_STEPS = (0.0, 0.15, 0.3, 0.6, 1.0, 1.6, 2.5)

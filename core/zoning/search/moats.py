@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Floats
-from ..control import Control
+from ...arrays import Floats
+from ...control import Control
 
 _SIDES = ndimage.generate_binary_structure(2, 1)
 

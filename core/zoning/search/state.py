@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
-from ..control import Control
-from ..solvers.solver import Solver
+from ...control import Control
+from ...solvers.solver import Solver
+from ..problem import Plan
 from .goal import INTEREST, Goal
-from .problem import Plan
 
 TOLERANCE = 1e-7  # A plan must be better by this share to count as better.
 

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ...arrays import Floats, Ints
+from ..problem import Plan, Zone
 from .arrange import (
     best_apart,
     best_beside,
@@ -21,11 +22,10 @@ from .ladder import Ladder
 from .limits import bound_by_size
 from .market import Market
 from .narrow import gain_ceilings, narrowed
-from .problem import Plan, Zone
 from .program import ZoningProgram
-from .search import TOLERANCE, Search
 from .selection import best_first
 from .single import solve_single
+from .state import TOLERANCE, Search
 
 WHOLE_PROGRAM_CELLS = 16  # So few cells go straight into the published program.
 PRICING_ROUNDS = 2

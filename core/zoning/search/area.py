@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Floats, Ints, Mask
-from .problem import ZoningProblem, length
+from ...arrays import Floats, Ints, Mask
+from ..problem import ZoningProblem, length
 
 
 class Area:
@@ -71,6 +71,10 @@ class Area:
         """The units of each group."""
         order = np.argsort(self.group, kind="stable")
         return np.split(order, np.cumsum(np.bincount(self.group))[:-1])
+
+    @cached_property
+    def best_in_group(self) -> Floats:
+        return np.array([self.values[members].max() for members in self.members])
 
     @cached_property
     def rank(self) -> Ints:

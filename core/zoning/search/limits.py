@@ -8,7 +8,7 @@ import numpy as np
 
 from .area import Area
 from .goal import COMPACTNESS, INTEREST
-from .search import Search
+from .state import Search
 
 
 def min_interest(area: Area, search: Search) -> float:
