@@ -22,7 +22,7 @@ from .support.text import tr
 from .support.writing.outputs import Outputs
 from .support.zone_report import ZoneReport
 
-BYTES_PER_CELL = 100
+BYTES_PER_CELL = 150
 
 
 class ZoneActivityAlgorithm(Algorithm):
@@ -120,7 +120,7 @@ class ZoneActivityAlgorithm(Algorithm):
                 if advice := advice_on_repeats(problem, solutions, solver, gap, brief):
                     control.warn(advice)
             control.progress(0.9)
-            measured = [checked(problem, solution) for solution in solutions]
+            measured = [checked(problem, solution, control) for solution in solutions]
             results = solving.results([each.proof for each in solutions], is_front, control)
             zones.write(outputs, sea, solutions, measured)
             if report is not None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ..control import Control
 from ..errors import Message, ZonewrightError
 from ..space.shape import Shape, measure, window_of
 from .problem import Solution, Zone, ZoningProblem
@@ -19,11 +20,11 @@ class MeasuredZone:
     shape: Shape
 
 
-def checked(problem: ZoningProblem, solution: Solution) -> list[MeasuredZone]:
+def checked(problem: ZoningProblem, solution: Solution, control: Control) -> list[MeasuredZone]:
     """The solution's zones with their shapes. Raises unless every rule and figure holds."""
     plan, proof = solution.plan, solution.proof
     _require(len(plan.zones) == problem.zones, Message("it has the wrong number of zones"))
-    measured = [_checked_zone(problem, zone) for zone in plan.zones]
+    measured = [_checked_zone(problem, zone, control) for zone in plan.zones]
     cells = np.concatenate([zone.cells for zone in plan.zones])
     _require(len(np.unique(cells)) == len(cells), Message("a cell is used twice"))
     interest = math.fsum(zone.interest for zone in plan.zones)
@@ -42,7 +43,7 @@ def checked(problem: ZoningProblem, solution: Solution) -> list[MeasuredZone]:
     return measured
 
 
-def _checked_zone(problem: ZoningProblem, zone: Zone) -> MeasuredZone:
+def _checked_zone(problem: ZoningProblem, zone: Zone, control: Control) -> MeasuredZone:
     cells = zone.cells
     _require(
         problem.min_cells <= len(cells) <= problem.max_cells, Message("a zone's size is wrong")
@@ -58,13 +59,11 @@ def _checked_zone(problem: ZoningProblem, zone: Zone) -> MeasuredZone:
         Message("a zone's interest is misreported"),
     )
     aspects = np.broadcast_to(problem.aspect, problem.feasible.shape)[rows, columns]
-    points = np.column_stack([rows, columns])
-    spreads = np.array(
-        [
-            cdist([point], points, "seuclidean", V=[aspect, 1 / aspect]).sum()
-            for point, aspect in zip(points, aspects)
-        ]
-    )
+    points = np.column_stack([rows, columns]).astype(float)
+    spreads = np.zeros(len(cells))
+    for place, (point, aspect) in enumerate(zip(points, aspects)):
+        control.check()
+        spreads[place] = cdist([point], points, "euclidean", w=[1 / aspect, aspect]).sum()
     from_centre = spreads[cells == zone.centre]
     _require(
         len(from_centre) == 1

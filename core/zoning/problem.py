@@ -7,7 +7,7 @@ each cell to its centre. A cell is named by its position in the flattened grid.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -71,10 +71,7 @@ class ZoningProblem:
 
     def distances(self, centres: Ints, cells: Ints) -> Floats:
         """A row for each centre, measured with the shape of the centre's cell."""
-        rows, columns = np.divmod(cells, self.width)
-        at_rows, at_columns = np.divmod(centres[:, None], self.width)
-        stretch = self.stretch(at_rows, at_columns)
-        return length((rows - at_rows) / stretch, (columns - at_columns) * stretch)
+        return self._between(centres, *np.divmod(cells, self.width))
 
     def values(self, cells: Ints) -> Floats:
         return self.interest[np.divmod(cells, self.width)].astype(float, copy=False)
@@ -82,17 +79,33 @@ class ZoningProblem:
     def zone(self, cells: Iterable[int]) -> Zone:
         """These cells as a zone, about their best centre."""
         ordered = np.sort(np.fromiter(cells, np.intp))
-        step = max(1, 1_000_000 // len(ordered))
-        spreads = np.concatenate(
-            [
-                self.distances(ordered[start : start + step], ordered).sum(axis=1)
-                for start in range(0, len(ordered), step)
-            ]
-        )
+        centres = ordered if len(ordered) <= 400 else self._likely_centres(ordered)
+        spreads = _row_sums(centres, lambda some: self.distances(some, ordered), len(ordered))
         best = int(spreads.argmin())
-        return Zone(
-            ordered, int(ordered[best]), float(self.values(ordered).sum()), float(spreads[best])
-        )
+        interest = float(self.values(ordered).sum())
+        return Zone(ordered, int(centres[best]), interest, float(spreads[best]))
+
+    def _likely_centres(self, cells: Ints) -> Ints:
+        """A group of cells is, in sum, no nearer than it would be if all lay at its middle."""
+        rows, columns = np.divmod(cells, self.width)
+        side = 1 + max(np.ptp(rows), np.ptp(columns)) // 16
+        group = np.unique(rows // side * self.width + columns // side, return_inverse=True)[1]
+        counts = np.bincount(group)
+        middle = [np.bincount(group, each) / counts for each in (rows, columns)]
+        at_least = _row_sums(cells, lambda some: self._between(some, *middle) * counts, len(counts))
+        known = self.distances(cells[at_least.argmin(), None], cells).sum()
+        return cells[at_least <= known * (1 + 1e-9)]
+
+    def _between(self, centres: Ints, rows: Ints | Floats, columns: Ints | Floats) -> Floats:
+        at_rows, at_columns = np.divmod(centres[:, None], self.width)
+        stretch = self.stretch(at_rows, at_columns)
+        return length((rows - at_rows) / stretch, (columns - at_columns) * stretch)
+
+
+def _row_sums(centres: Ints, rows_of: Callable[[Ints], Floats], width: int) -> Floats:
+    """A few rows at a time, to keep the memory small."""
+    chunks = np.array_split(centres, 1 + len(centres) * width // 1_000_000)
+    return np.concatenate([rows_of(chunk).sum(axis=1) for chunk in chunks])
 
 
 def length(down: Floats, across: Floats) -> Floats:

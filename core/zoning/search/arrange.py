@@ -21,16 +21,22 @@ from .survey import Survey
 MAX_REASSIGNED_CELLS = 1_500  # The assignment takes cubic time.
 
 
-def most_interesting(area: Area) -> Plan:
+def most_interesting(area: Area, search: Search) -> Plan:
     """The plan of greatest interest, where zones may fall apart."""
     zones = area.problem.zones
     units = best_selection(area.values, zones * area.min_cells, zones * area.max_cells)
-    parts = np.array_split(area.cells[np.sort(units)], zones)
-    return Plan.of(area.problem.zone(part) for part in parts)
+    rows, columns = area.rows[units], area.columns[units]
+    # Any split will do for the interest, so keep the most compact of a few.
+    splits = (
+        np.array_split(area.cells[units[np.argsort(key, kind="stable")]], zones)
+        for key in (rows, columns, rows + columns, rows - columns)
+    )
+    plans = (polished(area, Plan.of(map(area.problem.zone, each)), search) for each in splits)
+    return min(plans, key=lambda plan: plan.spread)
 
 
-def one_by_one(survey: Survey, search: Search) -> Plan | None:
-    """Places each zone at the best centre that lies clear of those before it."""
+def one_by_one(survey: Survey, search: Search, spacing: float) -> Plan | None:
+    """Places each zone at the best centre that lies `spacing` radii from those before it."""
     area, count = survey.area, survey.area.problem.zones
     zones: list[Zone] = []
     untried, clear = np.ones(len(area), bool), np.ones(len(area), bool)
@@ -45,7 +51,7 @@ def one_by_one(survey: Survey, search: Search) -> Plan | None:
         if zone is not None:
             zones.append(zone)
             untried[area.units(zone.cells)] = False
-            reach = 1.6 * area.nearest[len(zone.cells) - 1]
+            reach = spacing * area.nearest[len(zone.cells) - 1]
         clear &= area.distances(centre, np.arange(len(area))) > reach
     return Plan.of(zones) if len(zones) == count else None
 
@@ -121,7 +127,8 @@ def _reassigned(problem: ZoningProblem, plan: Plan) -> Plan:
     centres = np.array([zone.centre for zone in plan.zones])
     cells = np.setdiff1d(np.concatenate([zone.cells for zone in plan.zones]), centres)
     places = min(problem.max_cells - 1, len(cells))
-    if not 0 < len(cells) * len(centres) * places <= MAX_REASSIGNED_CELLS**2:
+    fits = problem.min_cells - 1 <= len(cells) / len(centres) <= places
+    if not (fits and 0 < len(cells) * len(centres) * places <= MAX_REASSIGNED_CELLS**2):
         return plan
     distances = problem.distances(centres, cells)
     # A zone's first places are so cheap that they are always filled: that is its least size.

@@ -41,8 +41,10 @@ def grown(
     measures = np.stack([area.values[order], area.distances(centre, order)])
     merit, size = _best_size(goal, np.cumsum(measures[:, :most], axis=1), area.min_cells)
     chosen = order[:size]
-    if len(parents) > area.min_cells and most <= MAX_PRUNED_CELLS:
-        totals, subtree = _subtrees(parents, weights.gain(*measures), measures, most)
+    gains = weights.gain(*measures)
+    missed = np.cumsum(np.sort(gains[1:])[::-1] - gains[1:])[max(area.min_cells - 2, 0) : most - 1]
+    if parents and most <= MAX_PRUNED_CELLS and (missed > 1e-9 * np.abs(gains).max()).any():
+        totals, subtree = _subtrees(parents, gains, measures, most)
         pruned_merit, size = _best_size(goal, totals, area.min_cells)
         if pruned_merit > merit:
             chosen = order[subtree(size)]

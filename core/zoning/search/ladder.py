@@ -11,6 +11,7 @@ from .knapsack import Knapsack
 from .survey import Survey
 
 LOWEST_RUNG, HIGHEST_RUNG = -26, 14
+MAX_SURVEYED_CELLS = 4_000_000  # Beyond this, the oldest surveys are dropped to save memory.
 
 
 class Ladder:
@@ -26,6 +27,8 @@ class Ladder:
 
     def survey(self, weights: Weights, control: Control) -> Survey:
         if weights not in self._surveys:
+            if len(self._surveys) > max(2, MAX_SURVEYED_CELLS // len(self.area)):
+                del self._surveys[next(iter(self._surveys))]
             self._surveys[weights] = Survey(self.area, weights)
         self._surveys[weights].find_best(control)
         return self._surveys[weights]

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ...arrays import Floats, Ints
 from .area import Area
 from .goal import COMPACTNESS, INTEREST
 from .state import Search
@@ -36,9 +37,24 @@ def max_spread(area: Area, search: Search) -> float:
 
 def bound_by_size(area: Area, search: Search) -> float:
     """A bound from the best cells anywhere, arranged as discs. On level ground it is exact."""
+    return float(_by_size(area, search)[1].max(initial=-math.inf))
+
+
+def zone_sizes(area: Area, search: Search) -> tuple[int, int] | None:
+    """The least and greatest size of a zone, or None if no size will do."""
+    totals, bounds = _by_size(area, search)
+    totals, others = totals[bounds > search.exact_cutoff], search.zones - 1
+    if not len(totals):
+        return None
+    least = max(area.min_cells, int(totals[0]) - others * area.max_cells)
+    return least, min(area.max_cells, int(totals[-1]) - others * area.min_cells)
+
+
+def _by_size(area: Area, search: Search) -> tuple[Ints, Floats]:
+    """Each number of cells that a plan can have, and a bound on such plans."""
     goal, zones = search.goal, search.zones
-    sizes = np.arange(zones * area.min_cells, min(zones * area.max_cells, len(area)) + 1)
-    interest = area.most_interest[sizes - 1]
-    spread = np.cumsum(np.repeat(area.nearest, zones))[sizes - 1]
+    totals = np.arange(zones * area.min_cells, min(zones * area.max_cells, len(area)) + 1)
+    interest = area.most_interest[totals - 1]
+    spread = np.cumsum(np.repeat(area.nearest, zones))[totals - 1]
     allowed = goal.side.gain(interest, spread) >= goal.floor
-    return float(goal.objective.gain(interest, spread)[allowed].max(initial=-math.inf))
+    return totals, np.where(allowed, goal.objective.gain(interest, spread), -math.inf)

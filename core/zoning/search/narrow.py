@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,27 +12,36 @@ from ...control import Control
 from .area import Area
 from .goal import Weights
 from .ladder import Ladder
-from .limits import min_interest
+from .limits import min_interest, zone_sizes
 from .moats import grow_moats
 from .state import Search
 
 # Prices on size to try, as steps below the mean value that a zone needs.
 PRICE_STEPS = (0.0, 0.15, 0.3, 0.6, 1.0, 1.6, 2.5)
-WORK_PER_CELL = 12
+WORK_PER_CELL, MAX_WORK = 12, 2_000_000
 
 
-def narrowed(ladder: Ladder, search: Search) -> tuple[Ladder, Floats] | None:
+def narrowed(ladder: Ladder, search: Search, by_moats: bool = True) -> tuple[Ladder, Floats] | None:
     """Where a better plan must lie, and for each centre there a bound on its zone's interest.
 
     Gives None if there is no better plan.
     """
-    area, needed = ladder.area, min_interest(ladder.area, search)
-    left, ceilings = _narrow(area, needed - 1e-11 * abs(needed), ladder.most_in_one_zone, search)
-    if len(left) < search.zones * area.min_cells:
+    area = ladder.area
+    if (sizes := zone_sizes(area, search)) is None:
+        return None
+    needed = min_interest(area, search)
+    needed -= 1e-11 * abs(needed)
+    useful = area.values >= _least_useful_value(area, needed, sizes, search.zones)
+    problem = replace(area.problem, min_cells=sizes[0], max_cells=sizes[1])
+    left = Area(problem, area.cells[useful]).without_crumbs()
+    ceilings: Floats = np.full(len(left), ladder.most_in_one_zone)
+    if by_moats and problem.connected and math.isfinite(needed):
+        left, ceilings = _narrow(left, ceilings, needed, search)
+    if len(left) < search.zones * left.min_cells:
         return None
     if search.goal.ignores_spread:  # The centre is then the zone's best cell.
-        sizes = np.where(left.values > 0, left.max_cells, left.min_cells)
-        ceilings = np.minimum(ceilings, left.values * sizes)
+        counts = np.where(left.values > 0, left.max_cells, left.min_cells)
+        ceilings = np.minimum(ceilings, left.values * counts)
     if len(left) < len(area) / 2:
         return Ladder(left), ceilings
     # Too little has gone to pay for new surveys.
@@ -47,37 +57,30 @@ def gain_ceilings(area: Area, weights: Weights, ceilings: Floats) -> Floats:
     return weights.interest * ceilings - weights.spread * area.least_spread[area.min_cells - 1]
 
 
-def _narrow(area: Area, interest: float, most: float, search: Search) -> tuple[Area, Floats]:
+def _narrow(area: Area, ceilings: Floats, interest: float, search: Search) -> tuple[Area, Floats]:
     """The area that is left, and for each unit a bound on the interest of a zone that holds it."""
-    problem, control, others = area.problem, search.control, search.zones - 1
-    if math.isfinite(interest):
-        area = area.only(
-            area.values >= _least_useful_value(area, interest, search.zones)
-        ).without_crumbs()
-    ceilings = np.full(len(area), most)
-    if not problem.connected or not math.isfinite(interest):
-        return area, ceilings
+    control, others = search.control, search.zones - 1
     for step in PRICE_STEPS:
         if not len(area):
             break
         np.minimum(ceilings, _by_group(area), out=ceilings)
         needed = interest - others * ceilings.max()
         mean = needed / (area.max_cells if needed > 0 else area.min_cells)
-        by_moats = _by_moats(area, mean - step * (area.values.max() - mean), control)
-        if by_moats is not None:
-            np.minimum(ceilings, by_moats, out=ceilings)
+        tighter = _by_moats(area, mean - step * (area.values.max() - mean), control)
+        if tighter is not None:
+            np.minimum(ceilings, tighter, out=ceilings)
         kept = area.only(ceilings >= interest - others * ceilings.max())
         kept = kept.without_crumbs()
         area, ceilings = kept, ceilings[area.units(kept.cells)]
-        if by_moats is None:
+        if tighter is None:
             break
     return area, ceilings
 
 
-def _least_useful_value(area: Area, interest: float, zones: int) -> float:
+def _least_useful_value(area: Area, interest: float, sizes: tuple[int, int], zones: int) -> float:
     """With a cell of less value, even the best others leave the plan short."""
-    others = np.append(0.0, area.most_interest)[: area.max_cells * zones]
-    return interest - float(others[area.min_cells * zones - 1 :].max())
+    others = np.append(0.0, area.most_interest)[sizes[0] * zones - 1 : sizes[1] * zones]
+    return interest - float(others.max(initial=-math.inf))
 
 
 def _by_group(area: Area) -> Floats:
@@ -95,7 +98,7 @@ def _by_moats(area: Area, price: float, control: Control) -> Floats | None:
         return None
     weights = np.full(area.index.shape, -math.inf)
     weights[area.rows, area.columns] = area.values - price
-    moats = grow_moats(weights, None, control, WORK_PER_CELL * len(area) + 50_000)
+    moats = grow_moats(weights, None, control, min(WORK_PER_CELL * len(area) + 50_000, MAX_WORK))
     if moats is None:
         return None
     ceilings = moats.ceilings.reshape(weights.shape)[area.rows, area.columns]

@@ -30,14 +30,14 @@ from .state import TOLERANCE, Search
 WHOLE_PROGRAM_CELLS = 16  # So few cells go straight into the published program.
 PRICING_ROUNDS = 2
 SLOPE_TRIES = 5
-RELOCATION_CENTRES = 24
+RELOCATION_CENTRES = 60  # to try in each sweep over the zones
 CENTRES_PER_ZONE = 4  # in the first program
 
 
 def solve_several(ladder: Ladder, search: Search) -> None:
     goal, control, area = search.goal, search.control, ladder.area
     if goal.ignores_spread and not area.problem.connected:
-        search.offer(polished(area, most_interesting(area), search))
+        search.offer(most_interesting(area, search))
         search.limit(bound_by_size(area, search))
         return
     each_zone = goal.beside([], search.zones)
@@ -68,7 +68,7 @@ def _start(ladder: Ladder, relaxations: list[Relaxation], search: Search) -> Non
         survey = ladder.survey(each.weights, search.control)
         relaxation = search.goal.relaxed(each.weights.spread)
         search.limit(relaxation.bound(search.zones * float(survey.bounds.max())))
-        plans.append(one_by_one(survey, search))
+        plans += [one_by_one(survey, search, spacing) for spacing in (1.6, 2.3)]
     for plan in filter(None, plans if any(plans) else [packed(area, search)]):
         search.offer(polished(area, plan, search))
 
@@ -136,8 +136,13 @@ def _relocate(market: Market, search: Search) -> None:
         others = search.plan.zones[:place] + search.plan.zones[place + 1 :]
         prices = np.zeros(len(area))
         prices[taken_units(area, others)] = 1e6 * search.scale
-        centres = best_first(market.worth(prices), RELOCATION_CENTRES).tolist()
-        if (zone := best_beside(area, centres, others, weights, search)) is not None:
+        worth, moved = market.worth(prices), search.plan.zones[place]
+        centres = best_first(worth, max(4, RELOCATION_CENTRES // search.zones))
+        if not search.goal.has_side:
+            centres = centres[
+                worth[centres] > search.above(weights.gain(moved.interest, moved.spread))
+            ]
+        if (zone := best_beside(area, centres.tolist(), others, weights, search)) is not None:
             search.offer(Plan.of([*others, zone]))
         unchanged = 0 if search.value > search.above(before) else unchanged + 1
     if search.plan is not None:

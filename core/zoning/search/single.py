@@ -22,6 +22,7 @@ from .selection import best_first
 from .state import Search
 
 STARTS = 8
+LARGE_AREA = 20_000  # cells; in a smaller one, keeping the surveys saves more than narrowing does
 SCOUTS = 60
 SCOUT_SLOPES = (0.0, 0.01, 0.025)  # as shares of the range of values
 # Once within the gap, this many more steps often finish the proof.
@@ -30,6 +31,13 @@ SPARE_STEPS = 300
 
 def solve_single(ladder: Ladder, search: Search) -> None:
     goal, control, area = search.goal, search.control, ladder.area
+    if goal.has_side and len(area) > LARGE_AREA:
+        # The search for the slope takes several surveys, so first shrink what they must cover.
+        _glance(area, search)
+        if (left := narrowed(ladder, search, by_moats=False)) is None:
+            search.limit(-math.inf)
+            return
+        ladder, area = left[0], left[0].area
     relaxations = ladder.bracket(goal, control)
     _start(ladder, search, relaxations)
     search.limit(bound_by_size(area, search))
@@ -37,7 +45,7 @@ def solve_single(ladder: Ladder, search: Search) -> None:
     if search.bound <= search.exact_cutoff or control.expired():
         return
     ceilings: Floats = np.full(len(area), math.inf)
-    if area.problem.connected or goal.side == INTEREST:
+    if area.problem.connected or goal.side == INTEREST or len(area) > LARGE_AREA:
         left = narrowed(ladder, search)
         if left is not None and goal.ignores_spread and _scout(left[0].area, left[1], search):
             left = narrowed(left[0], search)
@@ -53,6 +61,14 @@ def solve_single(ladder: Ladder, search: Search) -> None:
     bounds = np.minimum(bounds, gain_ceilings(area, goal.objective, ceilings))
     centres = Centres(area, search, relaxations[0], max_spread(area, search), ladder.knapsacks)
     search.limit(_best_first(centres, bounds))
+
+
+def _glance(area: Area, search: Search) -> None:
+    """Grows zones from the most interesting cells, with no survey."""
+    for centre in best_first(area.values, STARTS).tolist():
+        for slope in (area.value_range / 32, area.value_range * 32):
+            if (zone := grown(area, centre, Weights(1.0, slope), search.goal)) is not None:
+                search.offer(Plan.of([zone]))
 
 
 def _scout(area: Area, ceilings: Floats, search: Search) -> bool:

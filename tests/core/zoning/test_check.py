@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from zonewright.core.control import Control
 from zonewright.core.errors import ZonewrightError
 from zonewright.core.proof import Proof
 from zonewright.core.zoning.check import checked
@@ -19,7 +20,9 @@ def solution(*zones, **proof):
 
 
 def test_a_sound_solution_is_measured():
-    assert [each.shape.perimeter for each in checked(PROBLEM, solution(FIRST, SECOND))] == [6, 8]
+    assert [
+        each.shape.perimeter for each in checked(PROBLEM, solution(FIRST, SECOND), Control())
+    ] == [6, 8]
 
 
 @pytest.mark.parametrize(
@@ -41,4 +44,14 @@ def test_a_sound_solution_is_measured():
 )
 def test_each_fault_is_caught(faulty, fault):
     with pytest.raises(ZonewrightError, match=fault):
-        checked(PROBLEM, faulty)
+        checked(PROBLEM, faulty, Control())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_ragged_zone_has_its_best_centre(seed):
+    random = np.random.default_rng(seed)
+    cells = np.hypot(*np.mgrid[-30:30, -30:30]) * random.uniform(0.8, 1.2, (60, 60)) // 9 % 2 == 1
+    aspect = np.linspace(0.4, 0.4 + seed / 3, 60)[:, None]
+    problem = ZoningProblem(cells * 1.0, cells, 1, 1, 3600, False, aspect)
+    (measured,) = checked(problem, solution(problem.zone(np.flatnonzero(cells))), Control())
+    assert measured.shape.cells == cells.sum() > 1000

@@ -53,7 +53,7 @@ def test_weighted_sum(solver, seed, zones):
     problem = small(seed, 7, zones=zones, min_cells=4, max_cells=9, connected=False)
     weight = [0.9, 0.6, 0.3, 0.97][seed % 4]
     (found,) = weighted_sums(problem, [weight], solver, 0, Control())
-    checked(problem, found)
+    checked(problem, found, Control())
     assert found.proof.objective == pytest.approx(plain_optimum(problem, solver, weight))
 
 

@@ -12,7 +12,7 @@ from zonewright.core.errors import Cancelled, ZonewrightError
 from zonewright.core.proof import Status
 from zonewright.core.zoning.check import checked
 from zonewright.core.zoning.problem import ZoningProblem
-from zonewright.core.zoning.search import knapsack, several, survey
+from zonewright.core.zoning.search import knapsack, several, single, survey
 from zonewright.core.zoning.solve import pareto_front, weighted_sums
 
 EXAMPLES = int(os.environ.get("ZONEWRIGHT_EXAMPLES", 20))
@@ -57,7 +57,7 @@ def plans_or_refusal(problem, solver):
 def assert_weighted_sums(problem, solver):
     if len(plans := plans_or_refusal(problem, solver)):
         for weight, found in zip(WEIGHTS, weighted_sums(problem, WEIGHTS, solver, 0, Control())):
-            checked(problem, found)
+            checked(problem, found, Control())
             values = plans @ [weight, weight - 1]
             best = pytest.approx(values.max(), rel=1e-6, abs=1e-10 * np.abs(values).max())
             assert (found.proof.objective, found.proof.bound) == (best, best)
@@ -72,7 +72,7 @@ def assert_front(problem, points, solver):
         assert [each.plan.interest for each in found] == pytest.approx(expected[:, 0], abs=noise)
         assert [each.plan.spread for each in found] == pytest.approx(expected[:, 1], abs=1e-7)
         for each in found:
-            checked(problem, each)
+            checked(problem, each, Control())
             assert each.proof.status is Status.OPTIMAL
 
 
@@ -80,6 +80,7 @@ def assert_front(problem, points, solver):
 def long_routes(monkeypatch):
     """Makes a tiny grid take the routes of a large one."""
     monkeypatch.setattr(several, "WHOLE_PROGRAM_CELLS", 0)
+    monkeypatch.setattr(single, "LARGE_AREA", 11)
     monkeypatch.setattr(survey, "LEAF_CENTRES", 2)
 
 
@@ -111,7 +112,7 @@ class TestAgainstBruteForce:
             assert (seconds, connected, "Time ran out" in str(error)) == (0, True, True)
             return
         for weight, each in zip(WEIGHTS, found):
-            checked(problem, each)
+            checked(problem, each, Control())
             values = plans @ [weight, weight - 1]
             bound = np.inf if each.proof.bound is None else each.proof.bound
             assert bound >= values.max() - 1e-6 * np.abs(values).max()
@@ -147,7 +148,7 @@ def test_with_no_time_plans_are_valid_and_not_called_optimal(solver, zones, conn
     problem, warnings = noisy(40, zones=zones, connected=connected), []
     found = pareto_front(problem, points, solver, 0, Control(warn=warnings.append).within(0))
     for each in found:
-        checked(problem, each)
+        checked(problem, each, Control())
     assert Status.TIME_LIMIT in {each.proof.status for each in found}
     assert any("complete" in str(each) for each in warnings) == (points == 0)
 
