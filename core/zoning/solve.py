@@ -96,13 +96,12 @@ class Zoner:
             scale,
             self._step,
         )
-        if self._plans:
-            search.offer(max(self._plans, key=lambda plan: (goal.value(plan), -plan.spread)))
+        search.earlier = self._plans
+        search.offer(max(self._plans, key=lambda it: (goal.value(it), -it.spread), default=None))
         search.limit(self._bounds.get(goal, math.inf))
         (solve_single if area.problem.zones == 1 else solve_several)(self._ladder, search)
         if search.plan is None:
             raise _no_plan(area.problem, proven=search.bound == -math.inf)
-        self._plans += search.found
         self._bounds[goal] = bound = search.final_bound
         control.progress(1.0)
         return search.plan, Proof.of(search.value, bound, scale, self._gap_percent)

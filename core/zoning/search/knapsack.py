@@ -146,6 +146,12 @@ def _frontier(states: Floats) -> Ints:
 def _undominated(area: Area, centre: int) -> tuple[Ints, Floats]:
     """Drops the units for which a zone's worth of others are both nearer and as interesting."""
     units = area.members[area.group[centre]]
+    if area.problem.connected and len(units) > (2 * area.max_cells) ** 2:
+        row, column, reach = area.rows[centre], area.columns[centre], area.max_cells
+        window = area.index[
+            max(row - reach, 0) : row + reach, max(column - reach, 0) : column + reach
+        ]
+        units = window[(window >= 0) & (area.group[window] == area.group[centre])].astype(np.intp)
     units = units[units != centre]
     distances, count = area.distances(centre, units), area.max_cells - 1
     if count == 0:

@@ -21,7 +21,7 @@ PRICE_STEPS = (0.0, 0.15, 0.3, 0.6, 1.0, 1.6, 2.5)
 WORK_PER_CELL, MAX_WORK = 12, 2_000_000
 
 
-def narrowed(ladder: Ladder, search: Search, by_moats: bool = True) -> tuple[Ladder, Floats] | None:
+def narrowed(ladder: Ladder, search: Search) -> tuple[Ladder, Floats] | None:
     """Where a better plan must lie, and for each centre there a bound on its zone's interest.
 
     Gives None if there is no better plan.
@@ -35,7 +35,7 @@ def narrowed(ladder: Ladder, search: Search, by_moats: bool = True) -> tuple[Lad
     problem = replace(area.problem, min_cells=sizes[0], max_cells=sizes[1])
     left = Area(problem, area.cells[useful]).without_crumbs()
     ceilings: Floats = np.full(len(left), ladder.most_in_one_zone)
-    if by_moats and problem.connected and math.isfinite(needed):
+    if problem.connected and math.isfinite(needed):
         left, ceilings = _narrow(left, ceilings, needed, search)
     if len(left) < search.zones * left.min_cells:
         return None
@@ -71,8 +71,9 @@ def _narrow(area: Area, ceilings: Floats, interest: float, search: Search) -> tu
             np.minimum(ceilings, tighter, out=ceilings)
         kept = area.only(ceilings >= interest - others * ceilings.max())
         kept = kept.without_crumbs()
+        stalled = len(kept) > max(0.7 * len(area), 10_000)
         area, ceilings = kept, ceilings[area.units(kept.cells)]
-        if tighter is None:
+        if tighter is None or stalled:
             break
     return area, ceilings
 

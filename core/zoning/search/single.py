@@ -31,22 +31,25 @@ SPARE_STEPS = 300
 
 def solve_single(ladder: Ladder, search: Search) -> None:
     goal, control, area = search.goal, search.control, ladder.area
-    if goal.has_side and len(area) > LARGE_AREA:
+    search.limit(bound_by_size(area, search))
+    is_large, narrowed_for = len(area) > LARGE_AREA, None
+    left: tuple[Ladder, Floats] | None = (ladder, np.full(len(area), math.inf))
+    if goal.has_side and is_large:
         # The search for the slope takes several surveys, so first shrink what they must cover.
         _glance(area, search)
-        if (left := narrowed(ladder, search, by_moats=False)) is None:
-            search.limit(-math.inf)
-            return
-        ladder, area = left[0], left[0].area
+        left, narrowed_for = narrowed(ladder, search), search.value
+    if left is None:
+        search.limit(-math.inf)
+        return
+    ladder = left[0]
     relaxations = ladder.bracket(goal, control)
     _start(ladder, search, relaxations)
-    search.limit(bound_by_size(area, search))
     search.limit(float(_bounds(ladder, search, relaxations, refine=False).max()))
     if search.bound <= search.exact_cutoff or control.expired():
         return
-    ceilings: Floats = np.full(len(area), math.inf)
-    if area.problem.connected or goal.side == INTEREST or len(area) > LARGE_AREA:
-        left = narrowed(ladder, search)
+    if area.problem.connected or goal.side == INTEREST or is_large:
+        if search.value != narrowed_for:
+            left = narrowed(ladder, search)
         if left is not None and goal.ignores_spread and _scout(left[0].area, left[1], search):
             left = narrowed(left[0], search)
         if left is None:
@@ -55,7 +58,7 @@ def solve_single(ladder: Ladder, search: Search) -> None:
         if left[0] is not ladder:
             relaxations = left[0].bracket(goal, control, relaxations[0])
             _start(left[0], search, relaxations)
-        ladder, ceilings = left
+    ladder, ceilings = left
     area = ladder.area
     bounds = np.minimum(_bounds(ladder, search, relaxations, refine=True), search.bound)
     bounds = np.minimum(bounds, gain_ceilings(area, goal.objective, ceilings))
@@ -64,11 +67,14 @@ def solve_single(ladder: Ladder, search: Search) -> None:
 
 
 def _glance(area: Area, search: Search) -> None:
-    """Grows zones from the most interesting cells, with no survey."""
-    for centre in best_first(area.values, STARTS).tolist():
-        for slope in (area.value_range / 32, area.value_range * 32):
+    """Grows zones from the most interesting cells and from earlier centres, with no survey."""
+    earlier = area.units(np.array([plan.zones[0].centre for plan in search.earlier[-STARTS:]], int))
+    for centre in np.union1d(best_first(area.values, STARTS), earlier).tolist():
+        for slope in area.value_range * np.array([1 / 32, 1 / 4, 32]):
             if (zone := grown(area, centre, Weights(1.0, slope), search.goal)) is not None:
                 search.offer(Plan.of([zone]))
+    if search.plan is not None:
+        search.offer(Plan.of([improved(area, search.plan.zones[0], search.goal, search.control)]))
 
 
 def _scout(area: Area, ceilings: Floats, search: Search) -> bool:

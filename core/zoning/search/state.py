@@ -25,12 +25,13 @@ class Search:
     plan: Plan | None = None
     value: float = -math.inf
     bound: float = math.inf  # on every plan that beats the best so far
-    found: list[Plan] = field(default_factory=list)
+    # Every plan that has been the best so far, for this goal or for one before it.
+    earlier: list[Plan] = field(default_factory=list)
 
     def offer(self, plan: Plan | None) -> None:
         if plan is not None and (value := self.goal.value(plan)) > self.value:
             self.plan, self.value = plan, value
-            self.found.append(plan)
+            self.earlier.append(plan)
 
     def limit(self, bound: float) -> None:
         self.bound = min(self.bound, bound)

@@ -17,10 +17,13 @@ from ...control import Control
 from ..problem import length
 from .area import Area
 from .goal import Weights
-from .selection import best_first, best_selection, best_sums
+from .selection import best_first, best_selection, best_sums, margin
+from .sweep import swept_bounds
 
 LEAF_CENTRES = 64
-LEAF_ENTRIES = 2_000_000
+LEAF_ENTRIES, FEW_ENTRIES = 2_000_000, 25_000
+SWEEP_AFTER_LEAVES = (3, 40, 400)
+SWEEP_WORK_PER_CENTRE = 3_000  # additions; about what opening its boxes would cost
 
 # The negated bound, a tie-break, the centres, and the candidates for their zones.
 _Box = tuple[float, int, Ints, Ints]
@@ -32,6 +35,8 @@ class Survey:
         self.weights = weights
         self.best_gain = -math.inf
         self.best_units = np.zeros(0, np.intp)  # the zone that has it, centre first
+        self._margin = 0.0  # the price on size that suits that zone
+        self._leaves = 0
         self._exact = np.zeros(len(area), bool)
         self._gains = weights.interest * area.values
         self._down, self._across = area.coordinates
@@ -61,12 +66,12 @@ class Survey:
         while self._boxes and -self._boxes[0][0] > self.best_gain + 1e-12 * abs(self._boxes[0][0]):
             if control.expired() and len(self.best_units):
                 return
-            self._open(dive=not len(self.best_units))
+            self._open(self.best_gain, control)
 
     def refine(self, floor: float, control: Control) -> None:
         """Makes every bound above `floor` exact, as far as time allows."""
         while self._boxes and -self._boxes[0][0] > floor and not control.expired():
-            self._open(dive=False)
+            self._open(floor, control)
 
     def best_centre(self, allowed: Mask, control: Control) -> int:
         """The best of some centres, or a good one if time is up."""
@@ -76,16 +81,22 @@ class Survey:
                 known = self.bounds[self._exact & allowed].max(initial=-math.inf)
             if not self._boxes or -self._boxes[0][0] <= known + 1e-9 or control.expired():
                 break
-            self._open(dive=known == -math.inf)
+            self._open(known, control)
         return int(np.where(allowed, self.bounds - 1e-6 * ~self._exact, -math.inf).argmax())
 
-    def _open(self, dive: bool) -> None:
-        _, _, centres, candidates = heapq.heappop(self._boxes)
+    def _open(self, floor: float, control: Control) -> None:
+        """Splits the best box, for its centres above `floor`. With no floor, goes on to a leaf."""
+        _, order, centres, candidates = heapq.heappop(self._boxes)
         if not len(candidates):
             candidates = centres
-        while len(centres) > 1 and (
-            len(centres) > LEAF_CENTRES or len(centres) * len(candidates) > LEAF_ENTRIES
-        ):
+        above = self.bounds[centres] > floor
+        if np.count_nonzero(above) < len(centres) / 2:
+            rest, centres = centres[~above], centres[above]
+            heapq.heappush(self._boxes, (-float(self.bounds[rest].max()), order, rest, candidates))
+            if not len(centres):
+                return
+        dive = floor == -math.inf
+        while not self._is_leaf(len(centres), len(candidates)):
             rows, columns = self._down[centres], self._across[centres]
             lower = rows > (rows.min() + rows.max()) / 2
             right = columns > (columns.min() + columns.max()) / 2
@@ -98,6 +109,25 @@ class Survey:
             if not dive:
                 return
         self._solve_leaf(centres, candidates)
+        self._leaves += 1
+        if self._leaves in SWEEP_AFTER_LEAVES:
+            self._sweep(control)
+
+    def _is_leaf(self, centres: int, candidates: int) -> bool:
+        close_together = centres <= LEAF_CENTRES and candidates <= 40 * (
+            self.area.max_cells + centres
+        )
+        return centres == 1 or centres * candidates <= (
+            LEAF_ENTRIES if close_together else FEW_ENTRIES
+        )
+
+    def _sweep(self, control: Control) -> None:
+        """Worth it only while many centres could still be the best."""
+        open_centres = np.count_nonzero(self.bounds > self.best_gain)
+        work = open_centres * (SWEEP_WORK_PER_CENTRE + 20 * self.area.max_cells)
+        swept = swept_bounds(self.area, self.weights, self._margin, work, control)
+        if swept is not None:
+            np.minimum(self.bounds, swept, out=self.bounds)
 
     def _box(self, centres: Ints, candidates: Ints) -> _Box:
         area, price, most = self.area, self.weights.spread, self.area.max_cells
@@ -110,9 +140,8 @@ class Survey:
         direct, by_disc = (np.cumsum(each[best_first(each, most)]) for each in (hopeful, beyond))
         by_size = np.minimum(direct, by_disc - price * area.least_spread[: len(by_disc)])
         bound = float(by_size[area.min_cells - 1 :].max(initial=-math.inf))
-        bound = min(bound, self.bounds[centres[0]])
-        self.bounds[centres] = bound
-        return -bound, next(self._order), centres, candidates
+        self.bounds[centres] = bounds = np.minimum(self.bounds[centres], bound)
+        return -float(bounds.max()), next(self._order), centres, candidates
 
     def contenders(self, centres: Ints, candidates: Ints, count: int) -> tuple[Ints, Floats]:
         """The centres, and the candidates that can be among the best `count` for one of them.
@@ -165,3 +194,4 @@ class Survey:
             self.best_gain = float(totals[best])
             chosen = candidates[best_selection(gains[best], *others)]
             self.best_units = np.append(centres[best], chosen)
+            self._margin = margin(gains[best], *others)

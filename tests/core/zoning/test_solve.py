@@ -81,6 +81,8 @@ def long_routes(monkeypatch):
     """Makes a tiny grid take the routes of a large one."""
     monkeypatch.setattr(several, "WHOLE_PROGRAM_CELLS", 0)
     monkeypatch.setattr(single, "LARGE_AREA", 11)
+    monkeypatch.setattr(survey, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(survey, "SWEEP_AFTER_LEAVES", (1, 3))
     monkeypatch.setattr(survey, "LEAF_CENTRES", 2)
 
 
