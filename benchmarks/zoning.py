@@ -51,7 +51,16 @@ def paper_map(size: int, seed: int) -> ZoningProblem:
     return ZoningProblem(sea.interest, sea.feasible, connected=False)
 
 
-def northeast(folder: Path = NORTHEAST) -> dict[str, object]:
+def northeast(scratch: Path, times_ten: bool = False) -> dict[str, object]:
+    """On a copy, because QGIS writes statistics beside the rasters that it opens."""
+    folder = scratch / ("fine" if times_ten else "northeast")
+    if not folder.is_dir():
+        folder.mkdir()
+        size = {"width": 2530, "height": 2846} if times_ten else {}
+        for name in ("fishing_effort", *(key.lower() for key in MASKS)):
+            method = "bilinear" if times_ten and name == "fishing_effort" else "near"
+            files = (str(each / f"{name}.tif") for each in (folder, NORTHEAST))
+            gdal.Translate(*files, resampleAlg=method, **size)
     masks = {key: folder / f"{key.lower()}.tif" for key in MASKS}
     return {"INTEREST": folder / "fishing_effort.tif", **masks, **RULES}
 
@@ -120,7 +129,7 @@ def real(solver: Solver, folder: Path) -> None:
         *("Case", "Time", "Of which solving", "Memory", "Status", "Largest gap", "Target"),
     )
     for name, settings in {"Reference cases": REFERENCE, **CONNECTED}.items():
-        run = whole_run("zoneactivity", **northeast(), **outputs(folder), **settings)
+        run = whole_run("zoneactivity", **northeast(folder), **outputs(folder), **settings)
         found = run.results
         if settings is REFERENCE:
             objectives = [float(each["objective"]) for each in run.table]
@@ -145,12 +154,8 @@ def scaling(solver: Solver, folder: Path) -> None:
         *("Case", "Time", "With 10 × the cells", "Ratio", "Memory", "With 10 ×", "Ratio"),
         "Target: 12 ×",
     )
-    for name in ("fishing_effort", *(key.lower() for key in MASKS)):
-        method = "bilinear" if name == "fishing_effort" else "near"
-        finer = {"width": 2530, "height": 2846, "resampleAlg": method}
-        gdal.Translate(str(folder / f"{name}.tif"), str(NORTHEAST / f"{name}.tif"), **finer)
     cases = [
-        (f"us_northeast: {name.lower()}", [northeast(), northeast(folder)], settings)
+        (f"us_northeast: {name.lower()}", [northeast(folder), northeast(folder, True)], settings)
         for name, settings in {"Reference cases": REFERENCE, **CONNECTED}.items()
     ]
     for name, kind in (("Random", 0), ("Smooth", 7)):

@@ -9,12 +9,15 @@ import unicodedata
 from .errors import Message, ZonewrightError
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+", re.ASCII)  # 2,500.5
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
 def parse_number(text: str) -> float | None:
     """None unless the text is clearly one number. "1,500" is not: it may be 1.5."""
     text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", _tidy(text))
+    if grouped := _GROUPED.fullmatch(text):
+        return _number(text.replace(grouped[1], ""))
     return None if _MAYBE_THOUSANDS.fullmatch(text) else _number(text)
 
 

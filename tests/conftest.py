@@ -1,4 +1,7 @@
+import os
+import shutil
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -29,6 +32,18 @@ def any_solver(request):
             pytest.skip(f"{request.param} is commercial, and not installed")
     with solver:
         yield solver
+
+
+@pytest.fixture(scope="session")
+def northeast(tmp_path_factory):
+    """A copy, because QGIS writes statistics beside the rasters that it opens."""
+    data = Path(os.environ.get("ZONEWRIGHT_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not (data / "us_northeast").is_dir():
+        pytest.skip("the reference data sets are absent")
+    copy = tmp_path_factory.mktemp("us_northeast")
+    for file in (data / "us_northeast").iterdir():
+        shutil.copyfile(file, copy / file.name)
+    return copy
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,8 @@
 """Small layers for tests, and a way to run the algorithms on them in real QGIS."""
 
-import os
 from pathlib import Path
 
 import numpy as np
-import pytest
 from osgeo import gdal, gdal_array, osr
 from qgis.core import (
     QgsApplication,
@@ -17,8 +15,6 @@ from qgis.core import (
 )
 
 ROOT = Path(__file__).parents[1]
-DATA = Path(os.environ.get("ZONEWRIGHT_DATA", ROOT.parent / "shared" / "data"))
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the reference data sets are absent")
 
 UTM = "EPSG:32631"
 WEST, NORTH = 500_000, 5_000_000

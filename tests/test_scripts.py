@@ -6,11 +6,9 @@ import subprocess
 
 import numpy as np
 import pytest
-from gis import DATA, ROOT, needs_data, raster
+from gis import ROOT, raster
 
-NORTHEAST = DATA / "us_northeast"
 RULES = [
-    f"INTEREST={NORTHEAST / 'fishing_effort.tif'}",
     *("PORTS_MIN_DISTANCE=10000", "PORTS_MAX_DISTANCE=80000"),
     *("LANES_MIN_DISTANCE=2000", "RESTRICTED_MIN_DISTANCE=1000", "CLEARANCE=1"),
     *("MIN_CELLS=50", "MAX_CELLS=100", "METHOD=1", "LAMBDAS=0.5,0.9,0.95"),
@@ -37,21 +35,25 @@ def test_the_demo_ends_with_zones_a_table_and_a_report(tmp_path):
     assert len(table(tmp_path / "pareto.csv")) > 1
 
 
-@needs_data
-def test_the_reference_answers(tmp_path):
-    masks = [f"{key}={NORTHEAST / key.lower()}.tif" for key in ("PORTS", "LANES", "RESTRICTED")]
-    results = json.loads(zone(tmp_path, *RULES, *masks, "CONNECTED=false").stdout)["results"]
+def test_the_reference_answers(tmp_path, northeast):
+    masks = [f"{key}={northeast / key.lower()}.tif" for key in ("PORTS", "LANES", "RESTRICTED")]
+    results = json.loads(
+        zone(
+            tmp_path, f"INTEREST={northeast}/fishing_effort.tif", *RULES, *masks, "CONNECTED=false"
+        ).stdout
+    )["results"]
     assert (results["FEASIBLE_CELLS"], results["STATUS"]) == (67_806, "optimal")
     objectives = [float(row["objective"]) for row in table(tmp_path / "front.csv")]
     assert objectives == pytest.approx([-46.590494, 33.204886, 56.084952], abs=1e-6)
 
 
-@needs_data
-def test_the_geojson_layers(tmp_path):
+def test_the_geojson_layers(tmp_path, northeast):
     layers = [("PORTS", "ports"), ("LANES", "lanes")]
     layers += [("RESTRICTED", "danger_zones"), ("RESTRICTED", "wind_leases")]
-    masks = [f"{key}={NORTHEAST / name}.geojson" for key, name in layers]
-    results = json.loads(zone(tmp_path, *RULES, *masks).stdout)["results"]
+    masks = [f"{key}={northeast / name}.geojson" for key, name in layers]
+    results = json.loads(
+        zone(tmp_path, f"INTEREST={northeast}/fishing_effort.tif", *RULES, *masks).stdout
+    )["results"]
     assert results["FEASIBLE_CELLS"] == pytest.approx(67_806, rel=0.01)
     assert (results["SOLUTIONS"], results["STATUS"]) == (3, "optimal")
 

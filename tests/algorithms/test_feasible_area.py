@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from gis import DATA, NORTH, WEST, Failed, at, box, needs_data, raster, vector
+from gis import NORTH, WEST, Failed, at, box, raster, vector
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -198,17 +198,15 @@ def test_a_least_distance_above_the_greatest(feasible):
         feasible(LANES_MIN_DISTANCE=5000, LANES_MAX_DISTANCE=4000)
 
 
-@needs_data
-def test_the_geojson_layers_mark_what_the_reference_rasters_do(feasible):
-    folder = DATA / "us_northeast"
-    interest = str(folder / "fishing_effort.tif")
+def test_the_geojson_layers_mark_what_the_reference_rasters_do(feasible, northeast):
+    interest = str(northeast / "fishing_effort.tif")
     for burnt, shapes in {
         "ports": ["ports"],
         "lanes": ["lanes"],
         "restricted": ["danger_zones", "wind_leases"],
     }.items():
-        reference, _ = feasible(INTEREST=interest, LANES=[str(folder / f"{burnt}.tif")])
-        layers = [str(folder / f"{name}.geojson") for name in shapes]
+        reference, _ = feasible(INTEREST=interest, LANES=[str(northeast / f"{burnt}.tif")])
+        layers = [str(northeast / f"{name}.geojson") for name in shapes]
         ours, _ = feasible(INTEREST=interest, LANES=layers)
         # The reference joins reprojected vertices by straight lines, and we follow the curve.
         assert (ours != reference).sum() <= 0.03 * (

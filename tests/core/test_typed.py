@@ -61,7 +61,15 @@ def test_any_text_gives_numbers_in_range_or_a_message(text):
 
 @pytest.mark.parametrize(
     "text, meant",
-    [("1500", 1500), ("1 500,5", 1500.5), ("0.500", 0.5), ("1,500", None), ("2 km", None)],
+    [
+        ("1500", 1500),
+        ("1 500,5", 1500.5),
+        ("2.500,5", 2500.5),
+        ("2,500,5", None),
+        ("0.500", 0.5),
+        ("1,500", None),
+        ("2 km", None),
+    ],
 )
 def test_one_number(text, meant):
     assert parse_number(text) == meant
