@@ -151,7 +151,16 @@ def real(solver: Solver, folder: Path) -> None:
 def scaling(solver: Solver, folder: Path) -> None:
     header(
         "Ten times the cells, without QGIS's start-up",
-        *("Case", "Time", "With 10 × the cells", "Ratio", "Memory", "With 10 ×", "Ratio"),
+        *(
+            "Case",
+            "Time",
+            "With 10 × the cells",
+            "Ratio",
+            "Solving alone",
+            "Memory",
+            "With 10 ×",
+            "Ratio",
+        ),
         "Target: 12 ×",
     )
     cases = [
@@ -169,8 +178,9 @@ def scaling(solver: Solver, folder: Path) -> None:
         runs = [whole_run("zoneactivity", **each, **outputs(folder), **settings) for each in inputs]
         (short, long), (little, much) = zip(*((r.results["SECONDS"], r.megabytes) for r in runs))
         finished = all(run.results["STATUS"] != "time_limit" for run in runs)
-        met = finished and max(long / short, much / little) <= 12
-        times = (f"{short:.1f} s", f"{long:.1f} s", f"{long / short:.1f}")
+        solving = runs[1].results["SOLVE_SECONDS"] / runs[0].results["SOLVE_SECONDS"]
+        met = finished and max(long / short, solving, much / little) <= 12
+        times = (f"{short:.1f} s", f"{long:.1f} s", f"{long / short:.1f}", f"{solving:.1f}")
         row(
             [
                 name,
