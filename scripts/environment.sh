@@ -60,6 +60,10 @@ install_plugin() {
 install_checks() {
     echo "Installing the linter, the type checker and the test runner."
     "$PYTHON" -m pip install -q -r "$ROOT/scripts/requirements-checks.txt"
+    # NumPy's stubs differ between releases. mypy always reads this one's; it is never imported.
+    rm -rf "$ENV/stubs"
+    "$PYTHON" -m pip install -q --no-deps --no-compile --only-binary=:all: --python-version 3.11 \
+        --target "$ENV/stubs" numpy==1.24.2
 }
 
 fingerprint() {
