@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from gis import NORTH, WEST, Failed, at, box, raster, vector
+from osgeo import osr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -212,3 +213,15 @@ def test_the_geojson_layers_mark_what_the_reference_rasters_do(feasible, northea
         assert (ours != reference).sum() <= 0.03 * (
             ~reference & feasible(INTEREST=interest)[0]
         ).sum()
+
+
+@pytest.mark.parametrize("exceptions", [False, True])
+def test_a_world_map_whose_corners_are_off_the_earth(feasible, tmp_path, request, exceptions):
+    request.addfinalizer(osr.UseExceptions if osr.GetUseExceptions() else osr.DontUseExceptions)
+    (osr.UseExceptions if exceptions else osr.DontUseExceptions)()
+    transform = (-18e6, 1e6, 0, 9e6, 0, -1e6)
+    interest = raster(tmp_path / "world.tif", np.ones((18, 36)), transform, "ESRI:54009")
+    ports = vector("Point", "POINT(5 4)", crs="EPSG:4326")
+    free, _ = feasible(INTEREST=interest, PORTS=[ports], PORTS_MIN_DISTANCE=1.7e6, CLEARANCE=1)
+    assert not free[0, 0]
+    assert free[5:12, 15:22].sum() == 49 - 9
