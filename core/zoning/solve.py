@@ -22,6 +22,8 @@ from .search.several import solve_several
 from .search.single import solve_single
 from .search.state import Search
 
+TIE_SECONDS = 10  # for a courtesy: any plan with the best objective is a right answer
+
 
 def weighted_sums(
     problem: ZoningProblem,
@@ -71,7 +73,7 @@ class Zoner:
         if weight in (0, 1) and proof.status is Status.OPTIMAL:
             # One objective counts for nothing, so it is free to settle ties.
             tie = Goal.least_spread(plan.interest) if weight else Goal.most_interest(plan.spread)
-            plan = self._solve(tie, control.share(0.5))[0]
+            plan = self._solve(tie, control.share(0.5).within(TIE_SECONDS))[0]
         return Solution(plan, proof, weight)
 
     def most_gain(self, max_cost: float, control: Control) -> pareto.Point[Plan]:
