@@ -24,9 +24,10 @@ def read_values(
     placement = Placement(source, grid, control)
     parts = overlays(source, placement, 0.0)
     result = np.full(grid.shape, math.nan)
-    if all(part.alignment() for part in parts):
-        for part in parts:
-            _copy(_read(part, band), part.alignment() or (0, 0, 1, 1), result)
+    aligned = [(part, alignment) for part in parts if (alignment := part.alignment())]
+    if len(aligned) == len(parts):
+        for part, alignment in aligned:
+            _copy(_read(part, band), alignment, result)
     else:
         totals, shares = np.sum([_shared_out(part, band, grid, control) for part in parts], axis=0)
         np.divide(totals, 1.0 if amounts else shares, out=result, where=shares > 0)

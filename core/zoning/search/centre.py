@@ -15,7 +15,7 @@ from ...arrays import Floats, Ints
 from ...space.shape import is_connected
 from ..problem import Plan
 from .area import Area
-from .exchange import improved
+from .exchange import offer_improved
 from .goal import Relaxation
 from .grow import grown
 from .knapsack import Knapsack, TooManyStates
@@ -78,8 +78,7 @@ class Centres:
         yield bound
         with suppress(TooManyStates):
             yield self._solve_relaxed(centre)
-        if (zone := grown(area, centre, self._relaxed(best).weights, search.goal)) is not None:
-            search.offer(Plan.of([improved(area, zone, search.goal, search.control)]))
+        offer_improved(area, grown(area, centre, self._relaxed(best).weights, search.goal), search)
         stride, moves, failures = 1.0, [(0.0, 0.04), (0.0, -0.04)], 0
         if search.goal.has_side:
             moves += [(-1.0, 0.0), (1.0, 0.0)]

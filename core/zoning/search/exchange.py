@@ -10,10 +10,11 @@ import numpy as np
 from ...arrays import Ints
 from ...control import Control
 from ...space.connectivity import cut_units, grid_graph
-from ..problem import Zone
+from ..problem import Plan, Zone
 from .area import Area
 from .goal import Goal
 from .selection import best_first
+from .state import Search
 
 # Beyond this many cells on either side of an exchange, only the most promising are paired.
 EXCHANGE_WIDTH = 150
@@ -31,6 +32,12 @@ def improved(
             break
         zone = better
     return zone
+
+
+def offer_improved(area: Area, zone: Zone | None, search: Search) -> None:
+    """For a search for one zone."""
+    if zone is not None:
+        search.offer(Plan.of([improved(area, zone, search.goal, search.control)]))
 
 
 def _best_move(area: Area, zone: Zone, goal: Goal, taken: Collection[int]) -> Zone | None:

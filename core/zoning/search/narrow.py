@@ -24,10 +24,11 @@ WORK_PER_CELL, MAX_WORK = 12, 2_000_000
 def narrowed(ladder: Ladder, search: Search) -> tuple[Ladder, Floats] | None:
     """Where a better plan must lie, and for each centre there a bound on its zone's interest.
 
-    Gives None if there is no better plan.
+    If there is no better plan, it closes the search and gives None.
     """
     area = ladder.area
     if (sizes := zone_sizes(area, search)) is None:
+        search.limit(-math.inf)
         return None
     needed = min_interest(area, search)
     needed -= 1e-11 * abs(needed)
@@ -38,6 +39,7 @@ def narrowed(ladder: Ladder, search: Search) -> tuple[Ladder, Floats] | None:
     if problem.connected and math.isfinite(needed):
         left, ceilings = _narrow(left, ceilings, needed, search)
     if len(left) < search.zones * left.min_cells:
+        search.limit(-math.inf)
         return None
     if search.goal.ignores_spread:  # The centre is then the zone's best cell.
         counts = np.where(left.values > 0, left.max_cells, left.min_cells)

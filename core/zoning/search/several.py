@@ -48,7 +48,6 @@ def solve_several(ladder: Ladder, search: Search) -> None:
     if area.problem.connected and (goal.has_side or goal.ignores_spread):
         _bound_one_zone(ladder, search)
     if (left := narrowed(ladder, search)) is None:
-        search.limit(-math.inf)
         return
     if left[0] is not ladder:
         relaxations = left[0].bracket(each_zone, control, relaxations[0])
@@ -88,14 +87,16 @@ def _best_market(
     """Under a side condition, searches for the slope that gives the lowest bound."""
     goal, area = search.goal, ladder.area
     prices: Floats = np.zeros(len(area))
-    tried: list[tuple[Market, Relaxation]] = []
+    best: tuple[Market, Relaxation] | None = None
+    least = math.inf
     stride, was_steeper = 0.5, None
     for _ in range(SLOPE_TRIES if goal.has_side else 1):
         relaxation = goal.relaxed(slope)
         survey = ladder.survey(relaxation.weights, search.control)
         market = Market(survey, gain_ceilings(area, survey.weights, ceilings), prices, search)
         mix = _price(market, relaxation, search)
-        tried = [min([*tried, (market, relaxation)], key=lambda it: it[1].bound(it[0].bound()[0]))]
+        if (bound := relaxation.bound(market.bound()[0])) < least or best is None:
+            best, least = (market, relaxation), bound
         if search.finished() or mix is None:
             break
         steeper = goal.wants_steeper(*mix)
@@ -103,7 +104,7 @@ def _best_market(
             stride /= 2  # The best slope has been passed.
         slope *= 2 ** (stride if steeper else -stride)
         prices, was_steeper = market.prices, steeper
-    return tried[0]
+    return best or (market, relaxation)
 
 
 def _price(market: Market, relaxation: Relaxation, search: Search) -> tuple[float, float] | None:

@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ..problem import Plan
 from .area import Area
 from .centre import Centres
-from .exchange import improved
+from .exchange import offer_improved
 from .goal import INTEREST, Relaxation, Weights
 from .grow import grown
 from .ladder import Ladder
@@ -39,7 +39,6 @@ def solve_single(ladder: Ladder, search: Search) -> None:
         _glance(area, search)
         left, narrowed_for = narrowed(ladder, search), search.value
     if left is None:
-        search.limit(-math.inf)
         return
     ladder = left[0]
     relaxations = ladder.bracket(goal, control)
@@ -53,7 +52,6 @@ def solve_single(ladder: Ladder, search: Search) -> None:
         if left is not None and goal.ignores_spread and _scout(left[0].area, left[1], search):
             left = narrowed(left[0], search)
         if left is None:
-            search.limit(-math.inf)
             return
         if left[0] is not ladder:
             relaxations = left[0].bracket(goal, control, relaxations[0])
@@ -74,7 +72,7 @@ def _glance(area: Area, search: Search) -> None:
             if (zone := grown(area, centre, Weights(1.0, slope), search.goal)) is not None:
                 search.offer(Plan.of([zone]))
     if search.plan is not None:
-        search.offer(Plan.of([improved(area, search.plan.zones[0], search.goal, search.control)]))
+        offer_improved(area, search.plan.zones[0], search)
 
 
 def _scout(area: Area, ceilings: Floats, search: Search) -> bool:
@@ -86,8 +84,7 @@ def _scout(area: Area, ceilings: Floats, search: Search) -> bool:
         if tried[centre] or ceilings[centre] <= search.exact_cutoff or search.control.expired():
             break
         weights = Weights(1.0, area.value_range * SCOUT_SLOPES[turn % len(SCOUT_SLOPES)])
-        if (zone := grown(area, centre, weights, goal)) is not None:
-            search.offer(Plan.of([improved(area, zone, goal, search.control)]))
+        offer_improved(area, grown(area, centre, weights, goal), search)
         tried |= area.distances(centre, np.arange(len(area))) <= 1.5
     return search.value > before
 
@@ -116,9 +113,9 @@ def _start(ladder: Ladder, search: Search, relaxations: list[Relaxation]) -> Non
             zone = grown(area, centre, relaxation.weights, goal)
             zones += [] if zone is None else [Plan.of([zone])]
         for plan in sorted(zones, key=goal.value)[-2:]:
-            search.offer(Plan.of([improved(area, plan.zones[0], goal, control)]))
+            offer_improved(area, plan.zones[0], search)
     if search.plan is not None and area.problem.connected:
-        search.offer(Plan.of([improved(area, search.plan.zones[0], goal, control)]))
+        offer_improved(area, search.plan.zones[0], search)
 
 
 def _best_first(centres: Centres, bounds: Floats) -> float:
