@@ -40,22 +40,20 @@ class Child:
         answer = self._ask(name, {"probe": True}, Control().within(60), None)
         return answer is not None and "error" not in answer
 
+    def export(self, program: Program, names: list[str], path: Path, control: Control) -> None:
+        self._store(program, names=np.array(names))
+        answer = self._ask("PuLP", {"export": str(path.resolve())}, control, None)
+        control.check()
+        if answer is None or "error" in answer:
+            raise ZonewrightError(
+                "The model could not be exported: {reason}. Exporting needs the package PuLP. To "
+                "get it, run this with the Python that QGIS uses and restart QGIS: "
+                'python -m pip install --no-deps "pulp>=3.3.1,<4"',
+                reason=(answer or {}).get("error", ""),
+            )
+
     def solve(self, name: str, program: Program, settings: Settings, control: Control) -> Result:
-        self._start()
-        program = with_cutoff_row(program, settings.cutoff)
-        matrix = program.rows.matrix
-        np.savez(
-            Path(self._folder, "program.npz"),
-            objective=program.objective,
-            lower=program.lower,
-            upper=program.upper,
-            integer=program.integer,
-            row_lower=program.rows.lower,
-            row_upper=program.rows.upper,
-            starts=matrix.indptr,
-            columns=matrix.indices,
-            weights=matrix.data,
-        )
+        self._store(with_cutoff_row(program, settings.cutoff))
         request = {
             "gap": settings.gap,
             "seconds": control.seconds_left,
@@ -71,9 +69,8 @@ class Child:
             )
         if answer["values"] is None:
             return Result(Outcome(answer["status"]), answer["bound"])
-        values = np.array(answer["values"], dtype=float)
-        objective = float(program.objective @ values)
-        return Result(Outcome(answer["status"]), answer["bound"], objective, values)
+        values = np.array(answer["values"], dtype=float)[: len(program.objective)]
+        return Result(Outcome(answer["status"]), answer["bound"], program.value(values), values)
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -92,6 +89,24 @@ class Child:
             with suppress(OSError):
                 process.stdin.close()
         shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _store(self, program: Program, **more: Any) -> None:
+        self._start()
+        matrix = program.rows.matrix
+        extra = int(program.constant != 0)  # The constant goes in as a variable that is fixed at 1.
+        np.savez(
+            Path(self._folder, "program.npz"),
+            objective=np.append(program.objective, [program.constant] * extra),
+            lower=np.append(program.lower, np.ones(extra)),
+            upper=np.append(program.upper, np.ones(extra)),
+            integer=np.append(program.integer, np.zeros(extra, bool)),
+            row_lower=program.rows.lower,
+            row_upper=program.rows.upper,
+            starts=matrix.indptr,
+            columns=matrix.indices,
+            weights=matrix.data,
+            **more,
+        )
 
     def _start(self) -> subprocess.Popen[str]:
         if self._process is None:

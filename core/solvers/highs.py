@@ -3,16 +3,30 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..control import Control
 from ..errors import ZonewrightError
-from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings, with_cutoff_row
+from .program import (
+    FEASIBILITY_TOLERANCE,
+    Outcome,
+    Program,
+    Result,
+    Rows,
+    Settings,
+    with_cutoff_row,
+)
+from .waiting import abandoned_on_cancel
 
 
 def solve(program: Program, settings: Settings, control: Control) -> Result:
+    return abandoned_on_cancel(partial(_solve, program, settings, control), control)
+
+
+def _solve(program: Program, settings: Settings, control: Control) -> Result:
     import highspy
 
     model = highspy.Highs()
@@ -25,9 +39,11 @@ def solve(program: Program, settings: Settings, control: Control) -> Result:
         "mip_feasibility_tolerance": FEASIBILITY_TOLERANCE,
         "random_seed": settings.seed,
     }
+    if settings.nodes is not None:
+        options["mip_max_nodes"] = settings.nodes
     for name, value in options.items():
         model.setOptionValue(name, value)
-    _load(model, with_cutoff_row(program, settings.cutoff))
+    load(model, with_cutoff_row(program, settings.cutoff))
     is_mip = bool(program.integer.any())
 
     def watch(event: Any) -> None:
@@ -42,7 +58,7 @@ def solve(program: Program, settings: Settings, control: Control) -> Result:
     status, known, info = model.getModelStatus(), highspy.HighsModelStatus, model.getInfo()
     if status == known.kInfeasible:
         return Result(Outcome.INFEASIBLE, math.inf)
-    if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt):
+    if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt, known.kSolutionLimit):
         raise ZonewrightError(
             "The solver {name} failed: {reason}",
             name="HiGHS",
@@ -59,17 +75,23 @@ def solve(program: Program, settings: Settings, control: Control) -> Result:
     return Result(outcome, bound, info.objective_function_value, values)
 
 
-def _load(model: Any, program: Program) -> None:
-    size, matrix = len(program.objective), program.rows.matrix
+def load(model: Any, program: Program) -> None:
+    size = len(program.objective)
     columns = np.arange(size, dtype=np.int32)
     model.addVars(size, program.lower, program.upper)
     model.changeColsCost(size, columns, program.objective)
+    model.changeObjectiveOffset(program.constant)
     if program.integer.any():
         model.changeColsIntegrality(size, columns, program.integer.astype(np.uint8))
+    add_rows(model, program.rows)
+
+
+def add_rows(model: Any, rows: Rows) -> None:
+    matrix = rows.matrix
     model.addRows(
-        matrix.shape[0],
-        program.rows.lower,
-        program.rows.upper,
+        len(rows),
+        rows.lower,
+        rows.upper,
         matrix.nnz,
         matrix.indptr[:-1],
         matrix.indices,

@@ -11,7 +11,7 @@ from typing import Optional
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Ints, Mask
 
 FEASIBILITY_TOLERANCE = 1e-7
 
@@ -37,10 +37,23 @@ class Rows:
             np.concatenate([part.upper for part in parts]),
         )
 
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __getitem__(self, chosen: Ints | Mask) -> Rows:
+        return Rows(self.matrix[chosen], self.lower[chosen], self.upper[chosen])
+
+    def excess(self, point: Floats) -> Floats:
+        """By how much the point breaks each row; negative where it has slack."""
+        activity = self.matrix @ point
+        return np.maximum(self.lower - activity, activity - self.upper)
+
 
 # Gives valid rows that a point breaks, or None. At a whole-numbered point it must find one if
 # there is any; at a fractional point it may miss some.
 Separator = Callable[[Floats], Optional[Rows]]
+# Turns any point into a solution, or gives None.
+Repair = Callable[[Floats], Optional[Floats]]
 
 
 @dataclass(frozen=True)
@@ -52,6 +65,14 @@ class Program:
     integer: Mask
     maximise: bool = False
     lazy: Separator | None = None  # the rows that are too many to list
+    constant: float = 0.0  # part of the objective
+    # Hints, which change no answer and which a back end may ignore:
+    spare: Rows | None = None  # rows that every solution keeps, and that may tighten a bound
+    repair: Repair | None = None
+    priority: Ints | None = None  # of each variable, for branching
+
+    def value(self, point: Floats) -> float:
+        return float(self.objective @ point) + self.constant
 
     def with_rows(self, rows: Rows) -> Program:
         return replace(self, rows=Rows.stack([self.rows, rows]))
@@ -62,7 +83,7 @@ class Program:
 
 class Outcome(Enum):
     SOLVED = "solved"  # to the gap that was asked for
-    STOPPED = "stopped"  # by the time limit, with or without a solution
+    STOPPED = "stopped"  # by a limit on time or nodes, with or without a solution
     INFEASIBLE = "infeasible"  # or nothing beats the cutoff
 
 
@@ -82,9 +103,33 @@ class Settings:
     cutoff: float  # solutions above this are of no interest
     seed: int
     report: Callable[[float, float], None]  # takes the best objective and the bound
+    nodes: int | None = None  # a limit on the search that, unlike time, is repeatable
 
 
 def with_cutoff_row(program: Program, cutoff: float) -> Program:
     if math.isinf(cutoff):
         return program
-    return program.with_rows(Rows.of(program.objective[None, :], upper=cutoff))
+    return program.with_rows(Rows.of(program.objective[None, :], upper=cutoff - program.constant))
+
+
+def scale_factor(largest: Floats, wanted: float) -> Floats:
+    """Powers of two, which scale without rounding."""
+    return np.exp2(np.round(np.log2(wanted / np.where(largest > 0, largest, wanted))))
+
+
+def objective_factor(program: Program) -> float:
+    """What makes the objective one to minimise, with weights of a size that solvers like."""
+    factor = scale_factor(np.abs(program.objective).max(initial=0.0), 128.0).item()
+    return -factor if program.maximise else factor
+
+
+def scaled(program: Program, factor: float) -> Program:
+    """Solvers' tolerances are absolute, so rows of tiny or huge numbers are brought near 1."""
+    rows = program.rows
+    if rows.matrix.nnz:
+        largest = abs(rows.matrix).max(axis=1).toarray().ravel()
+        each = np.where((largest < 1) | (largest > 1e3), scale_factor(largest, 8.0), 1.0)
+        matrix = (sparse.diags(each) @ rows.matrix).tocsr()
+        rows = Rows(matrix, rows.lower * each, rows.upper * each)
+    objective, constant = program.objective * factor, program.constant * factor
+    return replace(program, objective=objective, constant=constant, rows=rows, maximise=False)

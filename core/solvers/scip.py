@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,23 +11,20 @@ import numpy as np
 from ..control import Control
 from ..errors import ZonewrightError
 from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings
+from .waiting import abandoned_on_cancel
 
 
 def solve(program: Program, settings: Settings, control: Control) -> Result:
-    from pyscipopt import Model
+    return abandoned_on_cancel(partial(_solve, program, settings, control), control)
 
-    from .scip_plugins import LazyRows, Watcher, add_rows
+
+def _solve(program: Program, settings: Settings, control: Control) -> Result:
+    from pyscipopt import SCIP_PARAMSETTING, Model
+
+    from .scip_plugins import LazyRows, Repairer, Watcher, add_rows
 
     model = Model()
     model.hideOutput()
-    model.setParams(
-        {
-            "limits/gap": settings.gap,
-            "numerics/feastol": FEASIBILITY_TOLERANCE,
-            "randomization/randomseedshift": settings.seed,
-            "misc/catchctrlc": False,
-        }
-    )
     variables = [
         model.addVar(vtype="I" if whole else "C", lb=lower, ub=upper, obj=cost)
         for whole, lower, upper, cost in zip(
@@ -36,14 +34,37 @@ def solve(program: Program, settings: Settings, control: Control) -> Result:
             program.objective.tolist(),
         )
     ]
+    model.addObjoffset(program.constant)
     add_rows(model, variables, program.rows, control.check)
+    if program.lazy is not None or program.priority is not None:
+        # The program brings its own cuts or branching, which SCIP's would slow down or undo.
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setPresolve(SCIP_PARAMSETTING.OFF)
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    if program.spare is not None:
+        add_rows(model, variables, program.spare, control.check, initial=False, removable=True)
+        model.setParam("constraints/linear/sepafreq", 1)
+    if program.priority is not None:
+        for column in np.flatnonzero(program.priority):
+            model.chgVarBranchPriority(variables[column], int(program.priority[column]))
     if math.isfinite(settings.cutoff):
         model.setObjlimit(settings.cutoff)
     failures: list[BaseException] = []
     Watcher(settings, control).attach(model)
     if program.lazy is not None:
         LazyRows(program.lazy, variables, failures).attach(model)
-    model.setParam("limits/time", min(control.seconds_left, model.infinity()))
+    if program.repair is not None:
+        Repairer(program.repair, variables, failures).attach(model)
+    model.setParams(
+        {
+            "limits/gap": settings.gap,
+            "limits/time": min(control.seconds_left, model.infinity()),
+            "limits/totalnodes": -1 if settings.nodes is None else settings.nodes,
+            "numerics/feastol": FEASIBILITY_TOLERANCE,
+            "randomization/randomseedshift": settings.seed,
+            "misc/catchctrlc": False,
+        }
+    )
     try:
         model.optimizeNogil()
         if failures:
@@ -58,7 +79,7 @@ def _result(model: Any, variables: list[Any]) -> Result:
     status = model.getStatus()
     if status == "infeasible":
         return Result(Outcome.INFEASIBLE, math.inf)
-    if status not in ("optimal", "gaplimit", "timelimit", "userinterrupt"):
+    if status not in ("optimal", "gaplimit", "timelimit", "totalnodelimit", "userinterrupt"):
         raise ZonewrightError("The solver {name} failed: {reason}", name="SCIP", reason=status)
     outcome = Outcome.SOLVED if status in ("optimal", "gaplimit") else Outcome.STOPPED
     bound = model.getDualbound()

@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Eventhdlr
+from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT, Conshdlr, Eventhdlr, Heur
 from pyscipopt.scip import Expr, ExprCons, Term
 
+from ..arrays import Floats
 from ..control import Control
-from .program import Rows, Separator, Settings
+from .backoff import Backoff
+from .program import Repair, Rows, Separator, Settings
 
 _Row = tuple[list[int], list[float], Any, Any]
 
@@ -26,13 +28,20 @@ def _each_row(rows: Rows) -> Iterator[_Row]:
 
 
 def add_rows(
-    model: Any, variables: list[Any], rows: Rows, each: Callable[[], object] = bool
+    model: Any, variables: list[Any], rows: Rows, each: Callable[[], object] = bool, **flags: bool
 ) -> None:
     terms = [Term(variable) for variable in variables]
     for columns, weights, lower, upper in _each_row(rows):
         each()
         expression = Expr({terms[column]: weight for column, weight in zip(columns, weights)})
-        model.addCons(ExprCons(expression, lhs=lower, rhs=upper))
+        model.addCons(ExprCons(expression, lhs=lower, rhs=upper), **flags)
+
+
+def _values(variables: list[Any], solution: Any) -> Floats:
+    """Of a solution, or of the current relaxation for None."""
+    if solution is None:
+        return np.array([variable.getLPSol() for variable in variables])
+    return np.array([solution[variable] for variable in variables])
 
 
 class Watcher(Eventhdlr):
@@ -69,6 +78,7 @@ class LazyRows(Conshdlr):
         self._whole = np.array([variable.vtype() != "CONTINUOUS" for variable in variables])
         self._transformed: list[Any] = []
         self._failures = failures
+        self._backoff = Backoff(most=30)
 
     def attach(self, model: Any) -> None:
         model.includeConshdlr(
@@ -81,13 +91,9 @@ class LazyRows(Conshdlr):
             sepafreq=1,
             needscons=False,
         )
-        model.setSeparating(SCIP_PARAMSETTING.OFF)
-        model.setPresolve(SCIP_PARAMSETTING.OFF)
-        model.setHeuristics(SCIP_PARAMSETTING.OFF)
         # Symmetry and components are read from the listed rows alone, which would be wrong here.
         model.setParams(
             {
-                "constraints/lazy/sepafreq": 1,
                 "misc/usesymmetry": 0,
                 "constraints/components/propfreq": -1,
             }
@@ -110,11 +116,15 @@ class LazyRows(Conshdlr):
         return {"result": SCIP_RESULT.CONSADDED}
 
     def consenfops(self, *_: object) -> dict[str, int]:
-        valid = self._broken(None, whole=True) is None
+        pseudo = np.array([self.model.getSolVal(None, each) for each in self._variables])
+        valid = self._broken_at(pseudo) is None
         return {"result": SCIP_RESULT.FEASIBLE if valid else SCIP_RESULT.INFEASIBLE}
 
     def conssepalp(self, *_: object) -> dict[str, int]:
+        if not self._backoff.due():
+            return {"result": SCIP_RESULT.DIDNOTRUN}
         broken = self._broken(None, whole=False)
+        self._backoff.record(broken is not None)
         if broken is None:
             return {"result": SCIP_RESULT.DIDNOTFIND}
         model, result = self.model, SCIP_RESULT.DIDNOTFIND
@@ -136,10 +146,45 @@ class LazyRows(Conshdlr):
         return {"result": result}
 
     def _broken(self, solution: Any, whole: bool) -> Rows | None:
-        values = np.array([self.model.getSolVal(solution, each) for each in self._variables])
+        values = _values(self._variables, solution)
+        return self._broken_at(np.where(self._whole & whole, np.round(values), values))
+
+    def _broken_at(self, values: Floats) -> Rows | None:
         try:
-            return self._separate(np.where(self._whole & whole, np.round(values), values))
+            return self._separate(values)
         except Exception as error:  # SCIP would swallow it; `scip.solve` raises it afterwards.
             self._failures.append(error)
             self.model.interruptSolve()
             return None
+
+
+class Repairer(Heur):
+    """Turns the relaxation at a node into a solution."""
+
+    def __init__(self, repair: Repair, variables: list[Any], failures: list[BaseException]) -> None:
+        self._repair = repair
+        self._variables = variables
+        self._failures = failures
+        self._backoff = Backoff(most=100)
+
+    def attach(self, model: Any) -> None:
+        timing = SCIP_HEURTIMING.AFTERLPNODE | SCIP_HEURTIMING.AFTERLPPLUNGE
+        model.includeHeur(self, "own_repair", "the problem's own repair", "R", timingmask=timing)
+
+    def heurexec(self, timing: int, infeasible: bool) -> dict[str, int]:
+        if infeasible or not self._backoff.due():
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        model, found = self.model, False
+        try:
+            values = self._repair(_values(self._variables, None))
+        except Exception as error:  # SCIP would swallow it; `scip.solve` raises it afterwards.
+            self._failures.append(error)
+            model.interruptSolve()
+            values = None
+        if values is not None:
+            solution = model.createOrigSol(self)
+            for variable, value in zip(self._variables, values.tolist()):
+                solution[variable] = value
+            found = model.trySol(solution, printreason=False)
+        self._backoff.record(found)
+        return {"result": SCIP_RESULT.FOUNDSOL if found else SCIP_RESULT.DIDNOTFIND}

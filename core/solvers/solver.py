@@ -5,21 +5,21 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from enum import IntEnum
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import optimize
 
-from ..arrays import Floats
 from ..control import Control
 from ..errors import Message, ZonewrightError
 from . import highs, scip
 from .child import Child
 from .lazy import Backend, solve_in_rounds
-from .program import Outcome, Program, Result, Rows, Settings
+from .program import Outcome, Program, Result, Settings, objective_factor, scaled
+from .relaxation import ColdRelaxation, Relaxation, WarmRelaxation
 
 SECONDS_BETWEEN_NOTES = 5.0
 
@@ -69,31 +69,38 @@ class Solver:
         self._child.close()
 
     def solve(
-        self, program: Program, control: Control, gap: float = 0.0, cutoff: float | None = None
+        self,
+        program: Program,
+        control: Control,
+        gap: float = 0.0,
+        cutoff: float | None = None,
+        nodes: int | None = None,
     ) -> Result:
         """Solves to a relative `gap`, looking only for solutions at least as good as `cutoff`."""
-        factor = _scale_factor(np.abs(program.objective).max(initial=0.0), 128.0).item()
-        if program.maximise:
-            factor = -factor
+        factor = objective_factor(program)
         limit = math.inf if cutoff is None else cutoff * factor
-        scaled = replace(
-            program,
-            objective=program.objective * factor,
-            rows=_scaled_rows(program.rows),
-            maximise=False,
-        )
-        settings = Settings(gap, limit, self._seed, _reporter(control, factor))
+        settings = Settings(gap, limit, self._seed, _reporter(control, factor), nodes)
         if control.expired():
             result = Result(Outcome.STOPPED, -math.inf)
         else:
-            result = self._backend(scaled, settings, control)
+            result = self._backend(scaled(program, factor), settings, control)
         control.check()
         bound = min(result.bound, limit)
         if result.values is None:
             return Result(result.status, bound / factor)
         values = np.where(program.integer, np.round(result.values), result.values)
-        objective = float(program.objective @ values)
+        objective = program.value(values)
         return Result(result.status, min(bound, objective * factor) / factor, objective, values)
+
+    def relaxation(self, program: Program) -> Relaxation:
+        """Only highspy can take up a linear program where it left off, so any solver uses it."""
+        if importable("highspy"):
+            return WarmRelaxation(program)
+        return ColdRelaxation(program, self.solve)
+
+    def export(self, program: Program, names: list[str], path: Path, control: Control) -> None:
+        """Writes the listed rows of a program to minimise, as MPS or LP by the path's ending."""
+        self._child.export(program, names, path, control)
 
     def _find(self, choice: Choice) -> tuple[str, Backend]:
         if choice in (Choice.AUTOMATIC, Choice.SCIP) and importable("pyscipopt"):
@@ -120,21 +127,6 @@ def _missing(name: str, packages: str) -> ZonewrightError:
         name=name,
         packages=packages,
     )
-
-
-def _scale_factor(largest: Floats, wanted: float) -> Floats:
-    """Powers of two, which scale without rounding."""
-    return np.exp2(np.round(np.log2(wanted / np.where(largest > 0, largest, wanted))))
-
-
-def _scaled_rows(rows: Rows) -> Rows:
-    """Solvers' tolerances are absolute, so rows of tiny or huge numbers are brought near 1."""
-    if not rows.matrix.nnz:
-        return rows
-    largest = abs(rows.matrix).max(axis=1).toarray().ravel()
-    factor = np.where((largest < 1) | (largest > 1e3), _scale_factor(largest, 8.0), 1.0)
-    matrix = (sparse.diags(factor) @ rows.matrix).tocsr()
-    return Rows(matrix, rows.lower * factor, rows.upper * factor)
 
 
 def _reporter(control: Control, factor: float) -> Callable[[float, float], None]:

@@ -6,8 +6,14 @@ import json
 import os
 import sys
 from importlib import import_module
+from typing import Any
 
 import numpy as np
+
+
+def _program() -> dict[str, Any]:
+    with np.load("program.npz") as stored:
+        return dict(stored)
 
 
 def main() -> None:
@@ -20,10 +26,10 @@ def main() -> None:
             backend = import_module("with_scipy" if request["solver"] == "SciPy" else "with_pulp")
             if request.get("probe"):
                 answer = backend.probe(request["solver"])
+            elif request.get("export"):
+                answer = backend.export(_program(), request["export"])
             else:
-                with np.load("program.npz") as stored:
-                    program = dict(stored)
-                status, bound, values = backend.solve(program, request)
+                status, bound, values = backend.solve(_program(), request)
                 answer = {"status": status, "bound": bound, "values": values}
         except Exception as error:  # Whatever it is, the user has to hear of it.
             answer = {"error": str(error) or type(error).__name__}

@@ -21,6 +21,12 @@ def probe(name: str) -> dict[str, Any]:
     return {}
 
 
+def export(program: dict[str, Any], path: str) -> dict[str, Any]:
+    model, _ = _model(program)
+    (model.writeMPS if path.lower().endswith(".mps") else model.writeLP)(path)
+    return {}
+
+
 def solve(program: dict[str, Any], request: dict[str, Any]) -> tuple[str, float, Any]:
     model, variables = _model(program)
     solver = _solver(request)
@@ -63,7 +69,7 @@ def _model(program: dict[str, Any]) -> tuple[Any, list[Any]]:
     limits = zip(program["lower"].tolist(), program["upper"].tolist(), program["integer"])
     variables = [
         model.add_variable(
-            f"x{index}",
+            str(program["names"][index]) if "names" in program else f"x{index}",
             finite(lower),
             finite(upper),
             pulp.LpInteger if whole else pulp.LpContinuous,
