@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 Translate = Callable[[str], str]
 
@@ -38,3 +38,19 @@ class ZonewrightError(Exception):
 class Cancelled(ZonewrightError):
     def __init__(self) -> None:
         super().__init__("Cancelled. Nothing was written.")
+
+
+def require(holds: object, fault: Message) -> None:
+    """For the check of a solution before it is written."""
+    if not holds:
+        raise ZonewrightError(
+            "A solution failed its final check: {fault}. Nothing was written. This is a fault in "
+            "Zonewright, not in your data; please report it.",
+            fault=fault,
+        )
+
+
+def first_few(items: Sequence[object], most: int = 20) -> list[object]:
+    """A list that is short enough for a message."""
+    rest = [Message("and {count} more", count=len(items) - most)] if len(items) > most else []
+    return [*items[:most], *rest]

@@ -13,12 +13,13 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+", re.ASCI
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
-def parse_number(text: str) -> float | None:
-    """None unless the text is clearly one number. "1,500" is not: it may be 1.5."""
+def parse_number(text: str, decimal_marks: str = "") -> float | None:
+    """None unless the text is clearly one number. "1,500" is, only if the decimal mark is known."""
     text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", _tidy(text))
     if grouped := _GROUPED.fullmatch(text):
         return _number(text.replace(grouped[1], ""))
-    return None if _MAYBE_THOUSANDS.fullmatch(text) else _number(text)
+    unclear = _MAYBE_THOUSANDS.fullmatch(text) and text[-4] not in decimal_marks
+    return None if unclear else _number(text)
 
 
 def parse_list(text: str, name: Message, least: float, most: float) -> list[float]:

@@ -9,6 +9,8 @@ SEA = ("#f2f8fd", "#b5d4ea", "#5a9fcf", "#174f86")  # from the least interest to
 NO_DATA = "#e4dfd0"
 RULED_OUT = "#cfd2d6"
 FEASIBLE = "#009e73"
+RESERVE = _DISTINCT[0]
+LOCKED_IN = "#000000"
 ACTIVITIES = ("#000000", "#8a8f98", "#aa6f9b")  # ports, lanes, restricted areas
 
 

@@ -17,6 +17,8 @@ from ..space.shape import window_of
 from .colours import NO_DATA, RULED_OUT, SEA
 
 MAX_PIXELS = 900
+MAX_EDGES = 3000  # A filled shape with more would be hidden by its own outline.
+TINT = 0.6
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ class Mapper:
         self, values: Floats, is_open: Mask, layers: Sequence[tuple[Mask, str]], ground: Ground
     ) -> None:
         self._values, self._open, self._layers, self._ground = values, is_open, layers, ground
-        self.least, self.greatest = float(values[is_open].min()), float(values[is_open].max())
+        shown = values[is_open if is_open.any() else ~np.isnan(values)]
+        self.least, self.greatest = float(shown.min()), float(shown.max())
 
     @property
     def legend(self) -> tuple[float, float]:
@@ -61,7 +64,7 @@ class Mapper:
         low, high = (end if abs(end) > noise else 0.0 for end in (self.least, self.greatest))
         return low, high
 
-    def whole(self, shapes: Sequence[tuple[Ints, str]]) -> Map:
+    def whole(self, shapes: Sequence[tuple[Ints, str]], filled: bool = False) -> Map:
         """The study area."""
         has_data = ~np.isnan(self._values)
         rows, columns = (np.flatnonzero(has_data.any(axis=axis)) for axis in (1, 0))
@@ -69,7 +72,7 @@ class Mapper:
             _span(each[0], each[-1], each[-1] - each[0] + 3, size)
             for each, size in zip((rows, columns), has_data.shape)
         ]
-        return self._map(spans[0], spans[1], shapes)
+        return self._map(spans[0], spans[1], shapes, filled)
 
     def around(self, shapes: Sequence[tuple[Ints, str]], least_side: int) -> Map:
         """A square, on the ground, that holds the shapes."""
@@ -86,7 +89,9 @@ class Mapper:
             shapes,
         )
 
-    def _map(self, rows: range, columns: range, shapes: Sequence[tuple[Ints, str]]) -> Map:
+    def _map(
+        self, rows: range, columns: range, shapes: Sequence[tuple[Ints, str]], filled: bool = False
+    ) -> Map:
         middle = [np.array([(each.start + each.stop - 1) / 2]) for each in (rows, columns)]
         across, down = (float(np.linalg.norm(side)) for side in self._ground.cell_sides(*middle))
         if not across * down > 0:
@@ -94,19 +99,20 @@ class Mapper:
         metres = across * len(columns)
         power = 10 ** math.floor(math.log10(metres / 3))
         bar = max(step * power for step in (1, 2, 5) if step * power <= metres / 2.99)
+        outlines = [Outline(colour, self._path(cells)) for cells, colour in shapes]
         return Map(
             columns.start,
             rows.start,
             len(columns),
             len(rows),
             metres / (down * len(rows)),
-            self._picture(rows, columns),
-            [Outline(colour, self._path(cells)) for cells, colour in shapes],
+            self._picture(rows, columns, shapes if filled else []),
+            [each for each in outlines if not filled or each.path.count("M") <= MAX_EDGES],
             bar / metres,
             f"{bar / 1000:g} km" if bar >= 1000 else f"{bar:g} m",
         )
 
-    def _picture(self, rows: range, columns: range) -> str:
+    def _picture(self, rows: range, columns: range, fills: Sequence[tuple[Ints, str]]) -> str:
         from matplotlib.image import imsave
 
         step = math.ceil(max(len(rows), len(columns)) / MAX_PIXELS)
@@ -124,6 +130,11 @@ class Mapper:
                     marked, np.arange(0, marked.shape[axis], step), axis
                 )
             pixels[marked] = _rgb(colour)
+        for cells, colour in fills:
+            inside = np.zeros(self._values.shape, bool)
+            inside.flat[cells] = True
+            inside = inside[window][::step, ::step]
+            pixels[inside] = (1 - TINT) * pixels[inside] + TINT * np.array(_rgb(colour))
         file = io.BytesIO()
         imsave(file, pixels, format="png", metadata={"Software": None})
         return data_address("image/png", file.getvalue())

@@ -2,12 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
 from ..errors import Translate, ZonewrightError
 
 TEMPLATES = Path(__file__).parents[2] / "resources" / "report"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What every report says about its run."""
+
+    inputs: Sequence[tuple[str, str]]
+    settings: Sequence[tuple[str, str]]
+    warnings: Sequence[str]
 
 
 def require_libraries() -> None:

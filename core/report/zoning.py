@@ -17,7 +17,7 @@ from ..zoning.feasible import Activity, FeasibleArea
 from ..zoning.problem import Solution
 from . import colours
 from .maps import Map, Mapper
-from .page import fill
+from .page import Facts, fill
 from .plots import front_plot
 
 MAX_MAPS = 300
@@ -32,9 +32,7 @@ class ZoningReport:
     feasible: FeasibleArea
     solutions: Sequence[Solution]
     zones: Sequence[Sequence[MeasuredZone]]
-    inputs: Sequence[tuple[str, str]]
-    settings: Sequence[tuple[str, str]]
-    warnings: Sequence[str]
+    facts: Facts
 
 
 def zoning_html(report: ZoningReport, translate: Translate, control: Control) -> str:

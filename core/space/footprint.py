@@ -23,6 +23,10 @@ _HALF = 2**30  # Rows and columns within this of zero fit into one 64-bit key.
 class Misplaced(ZonewrightError):
     """Why shapes cannot be put on the grid. Whoever knows their layer adds its name."""
 
+    def of_layer(self, name: str) -> ZonewrightError:
+        text = 'The layer "{name}" cannot be placed on the grid: {reason}.'
+        return ZonewrightError(text, name=name, reason=self.message)
+
 
 @dataclass(frozen=True)
 class Shapes:

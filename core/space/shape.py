@@ -36,11 +36,15 @@ def is_connected(cells: Ints, width: int) -> bool:
 def measure(selected: Mask) -> Shape:
     cells = int(selected.sum())
     shared = int((selected[1:] & selected[:-1]).sum() + (selected[:, 1:] & selected[:, :-1]).sum())
-    least, most = cells - 1, 2 * (cells - math.sqrt(cells))
     return Shape(
         cells=cells,
         perimeter=4 * cells - 2 * shared,
         parts=ndimage.label(selected)[1],
         holes=ndimage.label(~np.pad(selected, 1))[1] - 1,
-        ndc=(shared - least) / (most - least) if cells > 1 else 1.0,
+        ndc=compactness(cells, shared),
     )
+
+
+def compactness(cells: int, shared_sides: int) -> float:
+    least, most = cells - 1, 2 * (cells - math.sqrt(cells))
+    return (shared_sides - least) / (most - least) if cells > 1 else 1.0

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..control import Control
-from ..errors import Message, ZonewrightError
+from ..errors import Message, require
 from ..space.shape import Shape, measure, window_of
 from .problem import Solution, Zone, ZoningProblem
 
@@ -23,38 +23,36 @@ class MeasuredZone:
 def checked(problem: ZoningProblem, solution: Solution, control: Control) -> list[MeasuredZone]:
     """The solution's zones with their shapes. Raises unless every rule and figure holds."""
     plan, proof = solution.plan, solution.proof
-    _require(len(plan.zones) == problem.zones, Message("it has the wrong number of zones"))
+    require(len(plan.zones) == problem.zones, Message("it has the wrong number of zones"))
     measured = [_checked_zone(problem, zone, control) for zone in plan.zones]
     cells = np.concatenate([zone.cells for zone in plan.zones])
-    _require(len(np.unique(cells)) == len(cells), Message("a cell is used twice"))
+    require(len(np.unique(cells)) == len(cells), Message("a cell is used twice"))
     interest = math.fsum(zone.interest for zone in plan.zones)
     spread = math.fsum(zone.spread for zone in plan.zones)
     size = float(np.abs(problem.interest[np.divmod(cells, problem.width)]).sum())
-    _require(
+    require(
         _agree(interest, plan.interest, size) and _agree(spread, plan.spread, spread),
         Message("its totals are not the sums of its zones"),
     )
     weight = 1.0 if solution.weight is None else solution.weight
     objective = weight * interest - (1 - weight) * spread
     size = weight * size + (1 - weight) * spread
-    _require(_agree(objective, proof.objective, size), Message("its objective is misreported"))
+    require(_agree(objective, proof.objective, size), Message("its objective is misreported"))
     beaten = proof.bound is not None and proof.bound < objective - 1e-6 * size
-    _require(not beaten, Message("it is better than its own bound"))
+    require(not beaten, Message("it is better than its own bound"))
     return measured
 
 
 def _checked_zone(problem: ZoningProblem, zone: Zone, control: Control) -> MeasuredZone:
     cells = zone.cells
-    _require(
-        problem.min_cells <= len(cells) <= problem.max_cells, Message("a zone's size is wrong")
-    )
+    require(problem.min_cells <= len(cells) <= problem.max_cells, Message("a zone's size is wrong"))
     on_grid = cells.min() >= 0 and cells.max() < problem.feasible.size
     rows, columns = np.divmod(cells, problem.width)
-    _require(on_grid and problem.feasible[rows, columns].all(), Message("a cell is not feasible"))
+    require(on_grid and problem.feasible[rows, columns].all(), Message("a cell is not feasible"))
     shape = measure(window_of(cells, problem.width)[0])
-    _require(shape.parts == 1 or not problem.connected, Message("a zone is in several pieces"))
+    require(shape.parts == 1 or not problem.connected, Message("a zone is in several pieces"))
     values = problem.interest[rows, columns].astype(float)
-    _require(
+    require(
         _agree(math.fsum(values), zone.interest, float(np.abs(values).sum())),
         Message("a zone's interest is misreported"),
     )
@@ -65,7 +63,7 @@ def _checked_zone(problem: ZoningProblem, zone: Zone, control: Control) -> Measu
         control.check()
         spreads[place] = cdist([point], points, "euclidean", w=[1 / aspect, aspect]).sum()
     from_centre = spreads[cells == zone.centre]
-    _require(
+    require(
         len(from_centre) == 1
         and _agree(from_centre[0], zone.spread, zone.spread)
         and _agree(spreads.min(), zone.spread, zone.spread),
@@ -76,12 +74,3 @@ def _checked_zone(problem: ZoningProblem, zone: Zone, control: Control) -> Measu
 
 def _agree(first: float, second: float, size: float) -> bool:
     return bool(abs(first - second) <= 1e-9 * size)
-
-
-def _require(holds: object, fault: Message) -> None:
-    if not holds:
-        raise ZonewrightError(
-            "A solution failed its final check: {fault}. Nothing was written. This is a fault in "
-            "Zonewright, not in your data; please report it.",
-            fault=fault,
-        )

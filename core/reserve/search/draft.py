@@ -1,0 +1,112 @@
+"""A plan under construction, changed one unit at a time without breaking its shape."""
+
+from __future__ import annotations
+
+import math
+
+from ...arrays import Floats, Ints, Mask
+from ..problem import ReserveProblem
+
+NEARBY = 40  # How many nodes a search for a detour visits before it gives up.
+
+
+class Draft:
+    """The plan that it starts from must keep the rules on parts, holes and radius."""
+
+    def __init__(self, problem: ReserveProblem, selected: Mask, centre: int | None) -> None:
+        self.problem, self.selected, self.centre = problem, selected.copy(), centre
+        graph = self._graph = problem.graph
+        self._chosen: list[bool] = selected.tolist()
+        self._exits: list[bool] = problem.exits.tolist()
+        self.count = int(selected.sum())
+        self.surplus: Floats = problem.amounts @ selected - problem.needed
+        self.perimeter = graph.perimeter(selected)
+        self.shared: Floats = graph.lengths @ selected  # each node's border with the plan
+        self._depth: list[float] = []
+        self.measure_depth()
+
+    def measure_depth(self) -> None:
+        """Between calls a depth may be too great, but each unit has a neighbour with less."""
+        if self.centre is not None:
+            self._depth = self._graph.steps(self.selected, self.centre).tolist()
+
+    def lengthening(self, units: Ints | int) -> Floats:
+        """What selecting each unit adds to the perimeter, and so what dropping it takes off."""
+        return self._graph.outlines[units] - 2 * self.shared[units]
+
+    def can_spare(self, unit: int) -> bool:
+        features, amounts = self._amounts(unit)
+        return bool((self.surplus[features] >= amounts).all())
+
+    def can_add(self, unit: int) -> bool:
+        rules, neighbours = self.problem.rules, self._graph.neighbours[unit]
+        if rules.one_part and self.count and not any(self._chosen[each] for each in neighbours):
+            return False
+        if rules.max_radius is not None and self._depth_of(unit) > rules.max_radius:
+            return False
+        return not rules.no_holes or self._has_detour(unit, NEARBY)
+
+    def can_drop(self, unit: int, patience: float = NEARBY) -> bool:
+        rules, chosen, neighbours = self.problem.rules, self._chosen, self._graph.neighbours
+        if rules.no_holes and all(chosen[each] for each in neighbours[unit]):
+            return False
+        if self.centre is not None:  # Whatever lies behind it needs another way to the centre.
+            depth = self._depth
+            return unit != self.centre and all(
+                any(depth[way] < depth[each] for way in neighbours[each] if way != unit)
+                for each in neighbours[unit]
+                if chosen[each] and depth[each] > depth[unit]
+            )
+        return not rules.one_part or (self.count > 1 and self._has_detour(unit, patience))
+
+    def flip(self, unit: int) -> None:
+        adding = not self._chosen[unit]
+        sign = 1 if adding else -1
+        if self.centre is not None:
+            self._depth[unit] = self._depth_of(unit) if adding else math.inf
+        self.selected[unit] = self._chosen[unit] = adding
+        self.count += sign
+        self.perimeter += sign * float(self.lengthening(unit))
+        features, amounts = self._amounts(unit)
+        self.surplus[features] += sign * amounts
+        lengths = self._graph.lengths
+        span = slice(lengths.indptr[unit], lengths.indptr[unit + 1])
+        self.shared[lengths.indices[span]] += sign * lengths.data[span]
+
+    def _amounts(self, unit: int) -> tuple[Ints, Floats]:
+        by_unit = self.problem.amounts_by_unit
+        span = slice(by_unit.indptr[unit], by_unit.indptr[unit + 1])
+        return by_unit.indices[span], by_unit.data[span]
+
+    def _depth_of(self, unit: int) -> float:
+        return 1 + min(
+            (self._depth[each] for each in self._graph.neighbours[unit]), default=math.inf
+        )
+
+    def _has_detour(self, unit: int, patience: float) -> bool:
+        """Whether the unit's neighbours on its own side stay joined without it."""
+        chosen, neighbours = self._chosen, self._graph.neighbours
+        side = chosen[unit]
+        exits = self._exits
+        ends = {each for each in neighbours[unit] if chosen[each] == side}
+        outside_reached = False
+        while ends:
+            start = min(ends)
+            ends.remove(start)
+            seen, queue = {unit, start}, [start]
+            for node in queue:
+                if exits[node] and not side:  # All that reaches the outside is joined there.
+                    outside_reached = True
+                    break
+                if not ends and not outside_reached:
+                    return True
+                if len(queue) > patience:
+                    return False
+                for other in neighbours[node]:
+                    if chosen[other] == side and other not in seen:
+                        seen.add(other)
+                        queue.append(other)
+                        ends.discard(other)
+            else:
+                return False
+        return True

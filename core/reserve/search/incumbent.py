@@ -1,0 +1,117 @@
+"""The best plan so far, and what a bound must reach to rule out a better one."""
+
+from __future__ import annotations
+
+import math
+import time
+
+import numpy as np
+
+from ...arrays import Mask
+from ...control import Control
+from ...errors import Message
+from ...solvers.solver import SECONDS_BETWEEN_NOTES
+from ..problem import ReserveProblem
+from .repair import repaired
+
+PROVEN = 2e-7  # A bound this close, in proportion, is well within what `optimal` allows.
+SMALL = 1000  # units
+
+
+class Incumbent:
+    def __init__(self, problem: ReserveProblem, gap: float) -> None:
+        self._problem, self.gap = problem, gap
+        self.selected: Mask | None = None
+        self.objective = math.inf
+        self._grain = _grain(problem)
+        self._tried: set[int] = set()
+        self._told = time.monotonic()
+
+    @property
+    def to_beat(self) -> float:
+        """A better plan is below this."""
+        if self.selected is None:
+            return math.inf
+        return self.objective - max(0.9 * self._grain, PROVEN * self.objective)
+
+    @property
+    def goal(self) -> float:
+        """A bound at this level ends the search."""
+        if self.selected is None:
+            return math.inf
+        return min(self.to_beat, self.objective * (1 - self.gap * (1 - 1e-6)))
+
+    @property
+    def cutoff(self) -> float:
+        """Plans from this level up are set aside. On a small problem, that loses no better one."""
+        return self.to_beat if self._problem.graph.units <= SMALL else self.goal
+
+    def final_bound(self, bound: float) -> float:
+        if self._grain and math.isfinite(bound):
+            steps = bound / self._grain
+            bound = max(bound, math.ceil(steps - 0.01 - PROVEN * abs(steps)) * self._grain)
+        return self.objective if bound >= self.to_beat else bound
+
+    def tell(self, bound: float, control: Control) -> None:
+        if self.selected is not None and time.monotonic() >= self._told + SECONDS_BETWEEN_NOTES:
+            self._told = time.monotonic()
+            text = "Best plan so far {best:.6g}, bound {bound:.6g}."
+            control.note(Message(text, best=self.objective, bound=bound))
+
+    def offer(self, selected: Mask) -> bool:
+        """Takes the plan if it is better. Says whether it keeps every rule."""
+        if not keeps_rules(self._problem, selected):
+            return False
+        objective = self._problem.objective(selected)
+        if objective < self.objective:
+            self.selected, self.objective = selected, objective
+        return True
+
+    def repair(
+        self, selected: Mask, barred: Mask, centre: int | None, control: Control
+    ) -> Mask | None:
+        """Offers a repair of the selection, once, and returns it if it is the best plan so far."""
+        key = hash((selected.tobytes(), centre))
+        if key in self._tried:
+            return None
+        self._tried.add(key)
+        plan = repaired(self._problem, selected, barred, centre, control)
+        if plan is not None:
+            self.offer(plan)
+        return plan if plan is self.selected else None
+
+
+def keeps_rules(problem: ReserveProblem, selected: Mask) -> bool:
+    graph, rules = problem.graph, problem.rules
+    if selected[problem.locked_out].any() or not selected[problem.locked_in].all():
+        return False
+    if not keeps_sums(problem, selected):
+        return False
+    if rules.one_part and len(np.unique(graph.groups(selected)[selected])) != 1:
+        return False
+    if rules.no_holes:
+        labels = graph.groups(~selected)
+        if not np.isin(labels[~selected], labels[problem.exits]).all():
+            return False
+    return rules.max_radius is None or graph.centre(selected)[1] <= rules.max_radius
+
+
+def keeps_sums(problem: ReserveProblem, selected: Mask) -> bool:
+    met = (problem.amounts @ selected >= problem.needed).all()
+    return bool(met) and problem.graph.perimeter(selected) <= problem.longest_perimeter
+
+
+def _grain(problem: ReserveProblem) -> float:
+    """A step of which every objective is a multiple, or 0."""
+    graph = problem.graph
+    # On a raster, every perimeter is even.
+    borders = graph.length if graph.layout is None else np.array([2.0])
+    parts = np.append(problem.cost[~problem.locked_out], problem.boundary_weight * borders)
+    parts = np.unique(parts[parts > 0])
+    if not len(parts):
+        return 0.0
+    for unit in (parts[0], 10.0 ** (math.floor(math.log10(parts[0])) - 3)):
+        steps = parts / unit
+        if steps[-1] < 1e8 and np.abs(steps / np.round(steps) - 1).max() < 1e-13:
+            return float(unit * np.gcd.reduce(np.round(steps).astype(np.int64)))
+    return 0.0

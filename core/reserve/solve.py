@@ -1,0 +1,61 @@
+"""The best reserve, with its proof."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Mask
+from ..control import Control
+from ..errors import ZonewrightError
+from ..proof import Proof
+from ..solvers.solver import Solver
+from .problem import ReserveProblem, Solution
+from .room import areas_with_room
+from .search.best_first import search
+from .search.incumbent import Incumbent
+from .search.repair import without_idle_units
+
+
+class NoPlanInTime(ZonewrightError):
+    def __init__(self) -> None:
+        super().__init__(
+            "Time ran out before a reserve that keeps every rule was found, and there may be none. "
+            "Allow more time, or loosen MAX_PERIMETER, MAX_RADIUS or NO_HOLES."
+        )
+
+
+def best_reserve(
+    problem: ReserveProblem,
+    solver: Solver,
+    gap_percent: float,
+    control: Control,
+    starts: Sequence[Mask] = (),
+) -> Solution | None:
+    """None if it is proven that there is no plan."""
+    problem = _with_needed_units_locked(problem)
+    incumbent = Incumbent(problem, gap_percent / 100)
+    for start in (problem.locked_in, *starts):
+        incumbent.offer(start)
+    bound = search(problem, areas_with_room(problem), incumbent, solver, control)
+    if incumbent.selected is None:
+        if bound < math.inf:
+            raise NoPlanInTime
+        return None
+    selected = without_idle_units(problem, incumbent.selected, control)
+    objective = problem.objective(selected)
+    # No objective is negative and none is a difference, so there is no rounding to forgive near 0.
+    return Solution(selected, Proof.of(objective, min(bound, objective), 0.0, gap_percent))
+
+
+def _with_needed_units_locked(problem: ReserveProblem) -> ReserveProblem:
+    """A unit is needed if it holds more of a feature than can be spared."""
+    amounts = problem.amounts
+    spare = amounts @ ~problem.locked_out - problem.needed
+    needed = amounts.data > np.repeat(spare + 1e-12 * problem.targets, np.diff(amounts.indptr))
+    locked_in = problem.locked_in.copy()
+    locked_in[amounts.indices[needed]] = True
+    return replace(problem, locked_in=locked_in & ~problem.locked_out)

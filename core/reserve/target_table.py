@@ -1,0 +1,78 @@
+"""The table of targets: `name`, and `percent` or `amount`."""
+
+from __future__ import annotations
+
+import difflib
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from ..errors import Message, ZonewrightError, first_few
+from ..tables import Row, Table, folded
+from .targets import Wish
+
+COLUMNS = ("name", "percent", "amount")
+
+
+def listed_targets(readings: Iterable[Table], names: Sequence[Sequence[str]]) -> dict[int, Wish]:
+    """`names` holds, for each feature, what it may be called.
+
+    A text file does not say which code page or separator it has, so it comes in several readings.
+    The right one has the header, and names that are those of the features.
+    """
+    features = defaultdict(list)
+    for feature, known in enumerate(names):
+        for name in set(map(folded, known)):
+            features[name].append(feature)
+    errors, source = [], ""
+    for table in readings:
+        source = table.source
+        if found := table.below_header(_is_header):
+            try:
+                return _wishes(table, *found, features, [known[0] for known in names])
+            except ZonewrightError as error:
+                errors.append(error)
+    if errors:
+        raise errors[0]
+    raise ZonewrightError(
+        'The table "{table}" needs a header with the columns "name", and "percent" or "amount".',
+        table=source,
+    )
+
+
+def _is_header(cells: list[str]) -> bool:
+    return "name" in cells and ("percent" in cells or "amount" in cells)
+
+
+def _wishes(
+    table: Table,
+    header: list[str],
+    rows: list[Row],
+    features: dict[str, list[int]],
+    names: list[str],
+) -> dict[int, Wish]:
+    for column in COLUMNS:
+        if header.count(column) > 1:
+            text = 'The table "{table}" has more than one column "{column}".'
+            raise ZonewrightError(text, table=table.source, column=column)
+    wishes: dict[int, Wish] = {}
+    for row in rows:
+        cells = table.cells(row, header)
+        name = str(cells["name"])
+        # A spreadsheet marks a name as text with an apostrophe.
+        found = features.get(folded(name)) or features.get(folded(name.removeprefix("'")))
+        if not found:
+            close = difflib.get_close_matches(name, names, len(names) or 1, cutoff=0)
+            text = 'no feature is named "{name}". The features are: {names}'
+            raise table.fault(row, Message(text, name=name, names=first_few(close)))
+        given = [column for column in COLUMNS[1:] if cells.get(column, "") != ""]
+        if len(given) != 1:
+            raise table.fault(row, Message('give "{name}" a percent or an amount', name=name))
+        is_percent = given == ["percent"]
+        wish = Wish(table.number(row, cells[given[0]], is_percent), is_percent)
+        if wish.value < 0 or (is_percent and wish.value > 100):
+            text = "a percent runs from 0 to 100 and an amount from 0 up, but this is {value:g}"
+            raise table.fault(row, Message(text, value=wish.value))
+        for feature in found:
+            if wishes.setdefault(feature, wish) != wish:
+                raise table.fault(row, Message('"{name}" already has another target', name=name))
+    return wishes

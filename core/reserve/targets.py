@@ -1,0 +1,67 @@
+"""From percentages and a table of exceptions to an amount for each feature."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Mask
+from ..control import Control
+from ..errors import Message, ZonewrightError, first_few
+from .problem import ROUNDING
+
+
+@dataclass(frozen=True)
+class Wish:
+    value: float
+    is_percent: bool = True
+
+
+@dataclass(frozen=True)
+class Targets:
+    names: Sequence[str]
+    totals: Floats  # what the percentages are of
+    amounts: Floats
+
+    @classmethod
+    def of(
+        cls,
+        names: Sequence[str],
+        amounts: sparse.csr_matrix,
+        basis: Mask,
+        percent: float,
+        listed: Mapping[int, Wish],
+    ) -> Targets:
+        totals = amounts @ basis
+        wishes = (listed.get(feature, Wish(percent)) for feature in range(len(names)))
+        wanted = [
+            total * (wish.value / 100) if wish.is_percent else wish.value
+            for total, wish in zip(totals, wishes)
+        ]
+        return cls(names, totals, np.array(wanted, float))
+
+    def within_reach(self, most: Floats, lower: bool, control: Control) -> Targets:
+        """`most` is what the units that are not locked out hold."""
+        beyond = [
+            Message(
+                '"{name}" has a target of {target:.10g}, and at most {most:.10g} can be reached',
+                name=self.names[feature],
+                target=self.amounts[feature],
+                most=most[feature],
+            )
+            for feature in np.flatnonzero(most < self.amounts * (1 - ROUNDING / 2))
+        ]
+        if beyond and not lower:
+            raise ZonewrightError(
+                "{count} target(s) cannot be reached: {features}. Lower them, lock out less, or "
+                "let unreachable targets be lowered.",
+                count=len(beyond),
+                features=first_few(beyond),
+            )
+        if beyond:
+            text = "{count} target(s) were lowered to what can be reached: {features}."
+            control.warn(Message(text, count=len(beyond), features=first_few(beyond)))
+        return Targets(self.names, self.totals, np.minimum(self.amounts, most))

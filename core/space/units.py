@@ -1,0 +1,146 @@
+"""Planning units and the borders between them, as a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse import csgraph
+
+from ..arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True)
+class UnitGraph:
+    """The nodes are the units, then the outside, then each enclosed area that holds no unit.
+
+    A selection is a mask over the nodes, and is never true beyond the units.
+    """
+
+    units: int
+    nodes: int
+    first: Ints  # the two nodes of each border, the lower one first
+    second: Ints
+    length: Floats
+    layout: Ints | None = None  # on a raster: each cell's node, in a frame of the outside
+
+    @classmethod
+    def of_cells(cls, study_area: Mask) -> UnitGraph:
+        """Units are numbered row by row, and borders are measured in cell sides."""
+        framed = np.pad(study_area, 1)
+        units = int(framed.sum())
+        layout, voids = ndimage.label(~framed)  # The frame comes first, so it is the outside.
+        layout += units - 1
+        layout[framed] = np.arange(units)
+        nodes = units + voids
+        ends = [(layout[:, :-1], layout[:, 1:]), (layout[:-1], layout[1:])]
+        low = np.concatenate([np.minimum(a, b)[a != b] for a, b in ends])
+        high = np.concatenate([np.maximum(a, b)[a != b] for a, b in ends])
+        sides = sparse.csr_matrix((np.ones(len(low)), (low, high)), (nodes, nodes)).tocoo()
+        return cls(units, nodes, sides.row, sides.col, sides.data, layout)
+
+    @property
+    def outside(self) -> int:
+        return self.units
+
+    @cached_property
+    def borders(self) -> sparse.csr_matrix:
+        """For two neighbours, either way round, the number of their border plus 1."""
+        number = np.arange(1, len(self.first) + 1)
+        upper = sparse.csr_matrix((number, (self.first, self.second)), (self.nodes,) * 2)
+        return (upper + upper.T).tocsr()
+
+    @cached_property
+    def lengths(self) -> sparse.csr_matrix:
+        """For two neighbours, either way round, the length of their border."""
+        borders = self.borders
+        data = self.length[borders.data - 1]
+        return sparse.csr_matrix((data, borders.indices, borders.indptr), borders.shape)
+
+    @cached_property
+    def outlines(self) -> Floats:
+        """The length of all of each node's borders."""
+        return self.lengths @ np.ones(self.nodes)
+
+    @cached_property
+    def tails(self) -> Ints:
+        """The row of each entry of `borders`."""
+        return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.borders.indptr))
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        starts, heads = self.borders.indptr.tolist(), self.borders.indices.tolist()
+        return [heads[start:end] for start, end in zip(starts, starts[1:])]
+
+    @cached_property
+    def links(self) -> list[list[tuple[int, int]]]:
+        """For each node, its neighbours with the number of the border to each."""
+        starts = self.borders.indptr.tolist()
+        pairs = list(zip(self.borders.indices.tolist(), (self.borders.data - 1).tolist()))
+        return [pairs[start:end] for start, end in zip(starts, starts[1:])]
+
+    def border_between(self, a: Ints, b: Ints) -> Ints:
+        """The number of each pair's border, or -1 where there is none."""
+        if not len(a):
+            return np.zeros(0, int)
+        return np.asarray(self.borders[a, b]).ravel() - 1
+
+    def perimeter(self, selected: Mask) -> float:
+        return float(self.length[selected[self.first] != selected[self.second]].sum())
+
+    def beside(self, group: Mask) -> Mask:
+        """The nodes that border a group and are not in it."""
+        found = np.zeros(self.nodes, bool)
+        found[self.borders.indices[group[self.tails]]] = True
+        return found & ~group
+
+    def within(self, allowed: Mask) -> sparse.csr_matrix:
+        """The graph of the allowed nodes; a stack of masks gives their graphs side by side.
+
+        A step that is not allowed leads back to its own node, which saves rebuilding the index.
+        """
+        allowed = np.atleast_2d(allowed)
+        heads, copies = self.borders.indices, np.arange(len(allowed), dtype=np.int32)[:, None]
+        heads = np.where(allowed[:, self.tails] & allowed[:, heads], heads, self.tails)
+        starts = np.append(self.borders.indptr[:-1] + copies * heads.shape[1], np.int32(heads.size))
+        heads += copies * self.nodes
+        return sparse.csr_matrix((np.ones(heads.size), heads.ravel(), starts), (allowed.size,) * 2)
+
+    def groups(self, allowed: Mask) -> Ints:
+        """A label for each connected group of allowed nodes, and -1 elsewhere; also for a stack."""
+        labels = csgraph.connected_components(self.within(allowed), directed=False)[1]
+        return np.where(allowed, labels.reshape(allowed.shape), -1)
+
+    def steps(self, allowed: Mask, starts: Ints | int, limit: float = np.inf) -> Floats:
+        """The fewest steps from any start through allowed nodes; infinite beyond `limit`."""
+        if not np.size(starts):
+            return np.full(self.nodes, np.inf)
+        return csgraph.dijkstra(self.within(allowed), indices=starts, limit=limit, min_only=True)
+
+    def centre(self, selected: Mask, check: Callable[[], object] = bool) -> tuple[int, int]:
+        """A centre of a selection in one part, and its radius.
+
+        A search from one unit bounds how far every other is from its own farthest unit, so a few
+        searches settle it.
+        """
+        graph, units = self.within(selected), np.flatnonzero(selected)
+        least = np.zeros(len(units))
+        best, radius = int(units[0]), np.inf
+        while least.min() < radius:
+            check()
+            unit = int(units[least.argmin()])
+            steps = csgraph.dijkstra(graph, indices=unit)[units]
+            if steps.max() < radius:
+                best, radius = unit, steps.max()
+            from_farthest = csgraph.dijkstra(graph, indices=units[steps.argmax()])[units]
+            least = np.maximum.reduce([least, steps, steps.max() - steps, from_farthest])
+        return best, int(radius)
+
+
+def around_corners(cells: Ints) -> Ints:
+    """The four cells at each inner corner of a grid: north-west first, then clockwise."""
+    around = (cells[:-1, :-1], cells[:-1, 1:], cells[1:, 1:], cells[1:, :-1])
+    return np.array([each.ravel() for each in around])
