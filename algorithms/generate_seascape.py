@@ -6,17 +6,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
 
-from ..core.memory import check_grid_size
 from ..core.report.colours import ACTIVITIES, distinct
 from ..core.samples.interest import BEST, SEVERAL, InterestKind
 from ..core.samples.seascape import SeascapeRecipe, generate_seascape
 from .support import parameters
 from .support.algorithm import Algorithm, Work
-from .support.reading.affine import Affine
-from .support.reading.grid import Grid, flat_ground
 from .support.run import Run
+from .support.samples import sample_grid
 from .support.text import tr
 from .support.writing import styles
 from .support.writing.outputs import Outputs
@@ -24,7 +21,6 @@ from .support.writing.rasters import Band
 
 BYTES_PER_CELL = 260
 NO_DATA = -9999.0
-CRS, MIDDLE = "EPSG:32626", (500_000, 5_200_000)  # the open Atlantic, in UTM
 
 
 class GenerateSeascapeAlgorithm(Algorithm):
@@ -112,12 +108,7 @@ class GenerateSeascapeAlgorithm(Algorithm):
             min_distance=run.number("PLANTED_DISTANCE"),
             seed=run.integer("SEED"),
         )
-        check_grid_size(run.label("OUTPUT"), recipe.rows, recipe.columns, BYTES_PER_CELL)
-        size, shape = run.number("CELL_SIZE"), (recipe.rows, recipe.columns)
-        affine = Affine(MIDDLE[0], size, 0, MIDDLE[1], 0, -size)
-        affine = affine.starting_at(-(recipe.columns // 2), -(recipe.rows // 2))
-        crs = QgsCoordinateReferenceSystem(CRS)
-        grid = Grid(affine, crs, flat_ground(shape, affine), run.context.transformContext())
+        grid = sample_grid(run, BYTES_PER_CELL)
 
         def work(outputs: Outputs) -> dict[str, Any]:
             sea = generate_seascape(recipe, run.control)

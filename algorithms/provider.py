@@ -5,12 +5,22 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .design_reserve import DesignReserveAlgorithm
+from .evaluate_plan import EvaluatePlanAlgorithm
 from .feasible_area import FeasibleAreaAlgorithm
+from .generate_reserve_problem import GenerateReserveProblemAlgorithm
 from .generate_seascape import GenerateSeascapeAlgorithm
 from .support.algorithm import ICON
 from .zone_activity import ZoneActivityAlgorithm
 
-ALGORITHMS = (FeasibleAreaAlgorithm, ZoneActivityAlgorithm, GenerateSeascapeAlgorithm)
+ALGORITHMS = (
+    FeasibleAreaAlgorithm,
+    ZoneActivityAlgorithm,
+    DesignReserveAlgorithm,
+    EvaluatePlanAlgorithm,
+    GenerateSeascapeAlgorithm,
+    GenerateReserveProblemAlgorithm,
+)
 
 
 class ZonewrightProvider(QgsProcessingProvider):

@@ -17,10 +17,10 @@ from ..core.zoning.room import check_sizes
 from ..core.zoning.solve import pareto_front, weighted_sums
 from .support import activities, parameters, solving, zones
 from .support.algorithm import Algorithm, Work
+from .support.facts import RunFacts
 from .support.run import Run
 from .support.text import tr
 from .support.writing.outputs import Outputs
-from .support.zone_report import ZoneReport
 
 BYTES_PER_CELL = 150
 
@@ -100,9 +100,10 @@ class ZoneActivityAlgorithm(Algorithm):
         else:
             weights = parse_list(run.text("LAMBDAS"), Message("The weights λ (LAMBDAS)"), 0, 1)
 
+        about = RunFacts(run, unused=["LAMBDAS" if is_front else "FRONT_POINTS"])
+
         def work(outputs: Outputs) -> dict[str, Any]:
             control, gap = settings.control(run), settings.gap_percent
-            report = ZoneReport(run, inputs) if outputs.wants("REPORT") else None
             with settings.solver() as solver:
                 start = time.monotonic()
                 sea = inputs.read(BYTES_PER_CELL, control.stage(0, 0.1))
@@ -123,8 +124,9 @@ class ZoneActivityAlgorithm(Algorithm):
             measured = [checked(problem, solution, control) for solution in solutions]
             results = solving.results([each.proof for each in solutions], is_front, control)
             zones.write(outputs, sea, solutions, measured)
-            if report is not None:
-                outputs.text("REPORT", report.html(sea, solutions, measured, solver.name))
+            if outputs.wants("REPORT"):
+                facts = about.facts(sea.grid, solver.name)
+                outputs.text("REPORT", zones.report(sea, solutions, measured, facts, run.control))
             return {
                 **results,
                 "FEASIBLE_CELLS": sea.feasible.cells,

@@ -35,15 +35,24 @@ def any_solver(request):
 
 
 @pytest.fixture(scope="session")
-def northeast(tmp_path_factory):
-    """A copy, because QGIS writes statistics beside the rasters that it opens."""
+def reference_data(tmp_path_factory):
+    """Gives a copy of a folder, because QGIS writes statistics beside the rasters that it opens."""
     data = Path(os.environ.get("ZONEWRIGHT_DATA", Path(__file__).parents[2] / "shared" / "data"))
-    if not (data / "us_northeast").is_dir():
-        pytest.skip("the reference data sets are absent")
-    copy = tmp_path_factory.mktemp("us_northeast")
-    for file in (data / "us_northeast").iterdir():
-        shutil.copyfile(file, copy / file.name)
-    return copy
+
+    def copied(folder):
+        if not (data / folder).is_dir():
+            pytest.skip("the reference data sets are absent")
+        copy = tmp_path_factory.mktemp("data")
+        for file in (data / folder).iterdir():
+            shutil.copyfile(file, copy / file.name)
+        return copy
+
+    return copied
+
+
+@pytest.fixture(scope="session")
+def northeast(reference_data):
+    return reference_data("us_northeast")
 
 
 @pytest.fixture(scope="session")

@@ -15,10 +15,13 @@ RULES = [
 ]
 
 
+def run(algorithm, folder, *arguments):
+    command = [ROOT / "scripts/qgis_process", "run", f"zonewright:{algorithm}", "--json", "--"]
+    return subprocess.run([*command, *arguments], capture_output=True, text=True, cwd=folder)
+
+
 def zone(folder, *arguments):
-    command = [ROOT / "scripts/qgis_process", "run", "zonewright:zoneactivity", "--json", "--"]
-    command += [*arguments, "OUTPUT=zones.gpkg", "PARETO_TABLE=front.csv"]
-    return subprocess.run(command, capture_output=True, text=True, cwd=folder)
+    return run("zoneactivity", folder, *arguments, "OUTPUT=zones.gpkg", "PARETO_TABLE=front.csv")
 
 
 def table(path):
@@ -45,6 +48,30 @@ def test_the_reference_answers(tmp_path, northeast):
     assert (results["FEASIBLE_CELLS"], results["STATUS"]) == (67_806, "optimal")
     objectives = [float(row["objective"]) for row in table(tmp_path / "front.csv")]
     assert objectives == pytest.approx([-46.590494, 33.204886, 56.084952], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("folder", "settings", "optimum"),
+    [
+        ("noronha", "TARGET=50", 90.59),
+        ("noronha", "TARGET=70 BOUNDARY_WEIGHT=1 CONNECTED=true NO_HOLES=true", 330.75),
+        ("reserve_instances/01", "TARGET=50 BOUNDARY_WEIGHT=1 NO_HOLES=true MAX_RADIUS=11", 653.4),
+        ("reserve_instances/07", "TARGET=50 CONNECTED=true NO_HOLES=true MAX_PERIMETER=142", 530.9),
+    ],
+)
+def test_the_published_reserves(reference_data, folder, settings, optimum):
+    layers = [f"{key}={key.lower()}.tif" for key in ("FEATURES", "COST", "LOCKED_OUT")]
+    settings = [*settings.split(), "TARGET_BASIS=1", "OPTIMALITY_GAP=0", "OUTPUT=reserve.gpkg"]
+    done = run("designreserve", reference_data(folder), *layers, *settings)
+    results = json.loads(done.stdout)["results"]
+    assert (results["STATUS"], round(results["OBJECTIVE"], 2)) == ("optimal", optimum)
+
+
+def test_a_table_that_qgis_cannot_open_is_still_read(tmp_path):
+    raster(tmp_path / "reef.tif", np.ones((2, 5)))
+    (tmp_path / "targets.txt").write_text("name\tpercent\nreef\t70\n", "utf-16")
+    layers = ["FEATURES=reef.tif", "TARGETS=targets.txt", "OUTPUT=reserve.gpkg"]
+    assert json.loads(run("designreserve", tmp_path, *layers).stdout)["results"]["OBJECTIVE"] == 7
 
 
 def test_the_geojson_layers(tmp_path, northeast):

@@ -45,10 +45,6 @@ FIELD_KEYS = ("MIN_DISTANCE_FIELD", "MAX_DISTANCE_FIELD")
 
 
 def definitions() -> list[Any]:
-    layers_help = tr(
-        "Any number of layers, raster or vector. A vector feature marks every cell that it "
-        "touches; a raster marks its cells with data other than zero."
-    )
     labels = {
         "PORTS": tr("Ports"),
         "LANES": tr("Shipping lanes"),
@@ -71,7 +67,7 @@ def definitions() -> list[Any]:
     ]
     for key, kind in KINDS.items():
         found += [
-            parameters.masks(key, labels[key], layers_help),
+            parameters.masks(key, labels[key]),
             parameters.number(
                 f"{key}_MIN_DISTANCE",
                 tr("Least distance from {kind} (m)").format(kind=render(kind)),

@@ -40,7 +40,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def group(self) -> str:
-        return {"zoning": tr("Zoning"), "samples": tr("Sample data")}[self.groupId()]
+        groups = {"zoning": tr("Zoning"), "reserves": tr("Reserves"), "samples": tr("Sample data")}
+        return groups[self.groupId()]
 
     def icon(self) -> QIcon:
         return QIcon(ICON)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterString,
+    QgsProcessingParameterVectorLayer,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
@@ -33,9 +35,10 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
-def integer(key: str, label: str, help: str, default: int, least: int = 0) -> Parameter:
-    kind = QgsProcessingParameterNumber.Type.Integer
-    parameter = QgsProcessingParameterNumber(key, label, kind, default, False, least, 2**31 - 1)
+def integer(key: str, label: str, help: str, default: int | None, least: int = 0) -> Parameter:
+    """Optional if it has no default."""
+    kind, optional = QgsProcessingParameterNumber.Type.Integer, default is None
+    parameter = QgsProcessingParameterNumber(key, label, kind, default, optional, least, 2**31 - 1)
     return described(parameter, help)
 
 
@@ -65,9 +68,38 @@ def text(key: str, label: str, help: str, default: str | None = None) -> Paramet
     return described(QgsProcessingParameterString(key, label, default, optional=True), help)
 
 
-def masks(key: str, label: str, help: str) -> Parameter:
+def masks(key: str, label: str) -> Parameter:
+    help = tr(
+        "Any number of layers, raster or vector. A vector feature marks every cell that it "
+        "touches; a raster marks its cells with data other than zero."
+    )
     kind = QgsProcessing.SourceType.TypeMapLayer
     return described(QgsProcessingParameterMultipleLayers(key, label, kind, optional=True), help)
+
+
+def rasters(key: str, label: str, help: str, optional: bool) -> Parameter:
+    kind = QgsProcessing.SourceType.TypeRaster
+    return described(QgsProcessingParameterMultipleLayers(key, label, kind, None, optional), help)
+
+
+class _Table(QgsProcessingParameterVectorLayer):
+    """Also takes a text file that QGIS cannot open as a layer, such as one in UTF-16."""
+
+    def checkValueIsAcceptable(self, value: object, context: object = None) -> bool:
+        is_file = isinstance(value, str) and os.path.isfile(value)
+        return is_file or bool(super().checkValueIsAcceptable(value, context))
+
+    def clone(self) -> _Table:
+        return _Table(self)
+
+
+def table(key: str, label: str, help: str) -> Parameter:
+    return described(_Table(key, label, [QgsProcessing.SourceType.TypeVector], None, True), help)
+
+
+def file_output(key: str, label: str, help: str, kinds: str) -> Parameter:
+    extras = {"fileFilter": kinds, **_destination(key, by_default=False)}
+    return described(QgsProcessingParameterFileDestination(key, label, **extras), help)
 
 
 def raster_output(key: str, label: str, help: str, by_default: bool = True) -> Parameter:
@@ -80,9 +112,9 @@ def polygon_output(key: str, label: str, help: str) -> Parameter:
     return described(QgsProcessingParameterFeatureSink(key, label, kind, **_destination(key)), help)
 
 
-def table_output(key: str, label: str, help: str) -> Parameter:
-    kind = QgsProcessing.SourceType.TypeVector
-    return described(QgsProcessingParameterFeatureSink(key, label, kind, **_destination(key)), help)
+def table_output(key: str, label: str, help: str, by_default: bool = True) -> Parameter:
+    kind, extras = QgsProcessing.SourceType.TypeVector, _destination(key, by_default)
+    return described(QgsProcessingParameterFeatureSink(key, label, kind, **extras), help)
 
 
 def report_output(help: str) -> Parameter:

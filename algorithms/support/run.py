@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import time
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar, Union
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -17,7 +19,10 @@ from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
 from .compat import attribute
 from .reading.sources import RasterSource, Source, source_of
+from .reading.tables import TableSource
 from .text import render, tr
+
+S = TypeVar("S", bound=Union[Source, TableSource])
 
 
 class Run:
@@ -31,8 +36,9 @@ class Run:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.started = time.monotonic()
         self.warnings: list[str] = []
-        self.sources: list[Source] = []
+        self.sources: dict[str, Sequence[Source | TableSource]] = {}  # by parameter
         self._feedback = feedback
+        self._last_note = ""
         self.control = Control(
             math.inf, feedback.isCanceled, self._progress, self._note, self._warn
         )
@@ -74,8 +80,23 @@ class Run:
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, key, self.context)
         if layer is None or not layer.isValid():
             raise self._unreadable(key, self.parameters.get(key))
-        self.sources.append(source := RasterSource(layer))
-        return source
+        return self._kept(key, [RasterSource(layer)])[0]
+
+    def layer(self, key: str) -> QgsMapLayer:
+        layer = self.algorithm.parameterAsLayer(self.parameters, key, self.context)
+        if layer is None or not layer.isValid():
+            raise self._unreadable(key, self.parameters.get(key))
+        return layer
+
+    def source(self, key: str) -> Source:
+        return self._kept(key, [source_of(self.layer(key))])[0]
+
+    def table(self, key: str) -> TableSource | None:
+        if not self.is_set(key):
+            return None
+        given = self.parameters[key]
+        table = TableSource.of_text_file(given) if isinstance(given, str) else None
+        return self._kept(key, [table or TableSource.of_layer(self.layer(key))])[0]
 
     def layers(self, key: str) -> list[Source]:
         if not self.is_set(key):
@@ -92,8 +113,7 @@ class Run:
             if not found or not all(layer is not None and layer.isValid() for layer in found):
                 raise self._unreadable(key, each)
             layers += found
-        self.sources += (sources := [source_of(layer) for layer in layers])
-        return sources
+        return self._kept(key, [source_of(layer) for layer in layers])
 
     def setting(self, key: str) -> str:
         """A parameter's value as a report shows it."""
@@ -106,6 +126,10 @@ class Run:
             return ""
         return f"{self.number(key):.10g}" if definition.type() == "number" else self.text(key)
 
+    def _kept(self, key: str, sources: list[S]) -> list[S]:
+        self.sources[key] = sources
+        return sources
+
     def _unreadable(self, key: str, value: object) -> ZonewrightError:
         return ZonewrightError(
             '{name}: the layer "{layer}" cannot be opened.', name=self.label(key), layer=value
@@ -116,7 +140,9 @@ class Run:
             self._feedback.setProgress(100 * done)
 
     def _note(self, message: Message) -> None:
-        self._feedback.pushInfo(render(message))
+        if (text := render(message)) != self._last_note:  # Each band of a layer has the same.
+            self._last_note = text
+            self._feedback.pushInfo(text)
 
     def _warn(self, message: Message) -> None:
         if (text := render(message)) not in self.warnings:

@@ -9,26 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from ...core.report.colours import distinct
+from ...core.control import Control
+from ...core.report.colours import ACTIVITIES, distinct
+from ...core.report.page import Facts
+from ...core.report.zoning import ZoningReport, zoning_html
 from ...core.zoning.check import MeasuredZone
 from ...core.zoning.problem import Plan, Solution
 from . import parameters
-from .activities import Sea
+from .activities import KINDS, Sea
 from .text import tr
 from .writing import styles
 from .writing.outputs import Outputs
 from .writing.rasters import Band
-from .writing.tables import Table, polygon_of
+from .writing.tables import SHAPE_COLUMNS, Table, polygon_of
 
 ZONE_COLUMNS = {
-    "solution": int,
-    "zone": int,
-    "cells": int,
-    "area_km2": float,
-    "perimeter": float,
-    "parts": int,
-    "holes": int,
-    "ndc": float,
+    **SHAPE_COLUMNS,
     "interest": float,
     "spread": float,
     "centre_x": float,
@@ -80,7 +76,7 @@ def write(
     solutions: Sequence[Solution],
     measured: Sequence[Sequence[MeasuredZone]],
 ) -> None:
-    grid, headings = sea.grid, _headings()
+    grid = sea.grid
     rows = [
         _zone_row(sea, solution, number, zone)
         for solution, zones in enumerate(measured, 1)
@@ -88,10 +84,10 @@ def write(
     ]
     polygons = [polygon_of(each.zone.cells, grid) for zones in measured for each in zones]
     table = Table(ZONE_COLUMNS, rows, polygons, grid.crs)
-    outputs.table("OUTPUT", table, styles.by_solution(len(solutions), headings))
+    outputs.table("OUTPUT", table, styles.by_solution(len(solutions)))
 
     rows = [_pareto_row(number, solution) for number, solution in enumerate(solutions, 1)]
-    outputs.table("PARETO_TABLE", Table(PARETO_COLUMNS, rows), styles.headings(headings))
+    outputs.table("PARETO_TABLE", Table(PARETO_COLUMNS, rows), styles.with_headings)
 
     count = len(measured[0])
     kind = np.min_scalar_type(count + 1)
@@ -106,6 +102,19 @@ def write(
     ]
     outputs.raster("OUTPUT_RASTER", grid, bands, styles.classes(looks), no_data)
     sea.write_feasible(outputs, "FEASIBLE")
+
+
+def report(
+    sea: Sea,
+    solutions: Sequence[Solution],
+    measured: Sequence[Sequence[MeasuredZone]],
+    facts: Facts,
+    control: Control,
+) -> str:
+    colours = dict(zip(KINDS, ACTIVITIES))
+    activities = [(each, colours[key]) for key, each in sea.activities.items()]
+    shown = (sea.interest, sea.grid.ground, activities, sea.feasible, solutions, measured)
+    return zoning_html(ZoningReport(*shown, facts), tr, control)
 
 
 def _zone_row(sea: Sea, solution: int, number: int, measured: MeasuredZone) -> dict[str, Any]:
@@ -142,25 +151,3 @@ def _painted(blank: np.ndarray, plan: Plan) -> np.ndarray:
     for number, zone in enumerate(plan.zones, 1):
         band.flat[zone.cells] = number
     return band
-
-
-def _headings() -> dict[str, str]:
-    return {
-        "solution": tr("Solution"),
-        "zone": tr("Zone"),
-        "cells": tr("Cells"),
-        "area_km2": tr("Area (km²)"),
-        "perimeter": tr("Perimeter (cell sides)"),
-        "parts": tr("Parts"),
-        "holes": tr("Holes"),
-        "ndc": tr("Compactness (NDC)"),
-        "interest": tr("Interest"),
-        "spread": tr("Spread (cell widths)"),
-        "centre_x": tr("Centre x"),
-        "centre_y": tr("Centre y"),
-        "status": tr("Status"),
-        "gap_percent": tr("Gap (%)"),
-        "lambda": "λ",
-        "objective": tr("Objective"),
-        "bound": tr("Bound"),
-    }

@@ -40,17 +40,24 @@ def grid_of(
     transforms: QgsCoordinateTransformContext,
     bytes_per_cell: float,
     control: Control,
+    window: tuple[range, range] | None = None,
 ) -> Grid:
-    """The raster's own cells, with north up and east to the right."""
+    """The raster's own cells, with north up and east to the right.
+
+    The `window` holds rows and columns of that grid, and may reach beyond it.
+    """
     rows, columns = first.shape
-    check_grid_size(first.name, rows, columns, bytes_per_cell)
+    window = window or (range(rows), range(columns))
+    shape = (len(window[0]), len(window[1]))
+    check_grid_size(first.name, *shape, bytes_per_cell)
     across, down = (
         (-1 if first.affine.x_by_column < 0 else 1),
         (-1 if first.affine.y_by_row > 0 else 1),
     )
     affine = first.affine.starting_at(columns * (across < 0), rows * (down < 0), across, down)
+    affine = affine.starting_at(window[1].start, window[0].start)
     if first.crs.isValid():
-        return Grid(affine, first.crs, _ground(first, affine, control), transforms)
+        return Grid(affine, first.crs, _ground(first, shape, affine, control), transforms)
     in_metres = [each.crs for each in others if each.crs.isValid() and _unit(each.crs) == 1]
     control.warn(
         Message(
@@ -60,7 +67,7 @@ def grid_of(
         )
     )
     crs = in_metres[0] if in_metres else first.crs
-    return Grid(affine, crs, flat_ground(first.shape, affine), transforms)
+    return Grid(affine, crs, flat_ground(shape, affine), transforms)
 
 
 def flat_ground(shape: tuple[int, int], affine: Affine, metres: float = 1.0) -> FlatGround:
@@ -68,14 +75,16 @@ def flat_ground(shape: tuple[int, int], affine: Affine, metres: float = 1.0) -> 
     return FlatGround(shape, across, (affine.x_by_row * metres, affine.y_by_row * metres))
 
 
-def _ground(source: RasterSource, affine: Affine, control: Control) -> Ground:
+def _ground(
+    source: RasterSource, shape: tuple[int, int], affine: Affine, control: Control
+) -> Ground:
     reference = _reference(source.crs)
-    flat = flat_ground(source.shape, affine, reference.GetLinearUnits())
+    flat = flat_ground(shape, affine, reference.GetLinearUnits())
     if not (reference.IsGeographic() or reference.IsProjected()):
         return flat
-    curved = _curved(reference, source.shape, affine)
+    curved = _curved(reference, shape, affine)
     if reference.IsGeographic():
-        middle = np.array(source.shape)[:, None] / 2
+        middle = np.array(shape)[:, None] / 2
         if not np.isfinite(curved.positions(*middle)).all():
             raise ZonewrightError(
                 'The CRS of "{name}" is in degrees, but its coordinates are not. Set its true CRS.',

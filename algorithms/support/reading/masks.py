@@ -41,10 +41,10 @@ class Distances:
 
 
 def read_masks(
-    sources: Sequence[Source], grid: Grid, distances: Distances, control: Control
+    sources: Sequence[Source], grid: Grid, kept: Distances | None, control: Control
 ) -> tuple[Mask, list[Features]]:
     """The cells of the grid that the layers touch, and their outlines as far out as matters."""
-    covered = np.zeros(grid.shape, bool)
+    covered, distances = np.zeros(grid.shape, bool), kept or Distances()
     features = []
     for source in sources:
         here, marked = np.zeros(grid.shape, bool), 0
@@ -60,14 +60,10 @@ def read_masks(
                 features.append(Features(cells, *limits))
                 marked += len(cells)
         except Misplaced as error:
-            raise ZonewrightError(
-                'The layer "{name}" cannot be placed on the grid: {reason}.',
-                name=source.name,
-                reason=error.message,
-            ) from None
+            raise error.of_layer(source.name) from None
         covered |= here
         if not here.any():
-            control.warn(_marks_nothing(source.name, bool(marked)))
+            control.warn(_marks_nothing(source.name, bool(marked and kept)))
     return covered, features
 
 
@@ -123,12 +119,16 @@ def _vector_groups(
     if placement.reprojects:
         text = 'The layer "{name}" was reprojected onto the grid, marking every cell it touches.'
         control.note(Message(text, name=source.name))
+    warn_of_faults(source.name, empty, shapes.repaired, control)
+
+
+def warn_of_faults(name: str, empty: int, repaired: int, control: Control) -> None:
     if empty:
         text = 'The layer "{name}": skipped {count} feature(s) with no geometry.'
-        control.warn(Message(text, name=source.name, count=empty))
-    if shapes.repaired:
+        control.warn(Message(text, name=name, count=empty))
+    if repaired:
         text = 'The layer "{name}": repaired {count} invalid feature(s).'
-        control.warn(Message(text, name=source.name, count=shapes.repaired))
+        control.warn(Message(text, name=name, count=repaired))
 
 
 def _limits(

@@ -26,15 +26,15 @@ BLOCK_CELLS = 4_000_000
 STRAIGHT_CELLS = 5  # A reprojected line bends; within this many cells it is taken as straight.
 
 
-def raster_shapes(part: Overlay, control: Control) -> Shapes:
-    """The cells that have data other than zero, in any band."""
+def raster_shapes(part: Overlay, control: Control, band: int | None = None) -> Shapes:
+    """The cells that have data other than zero, in one band or in any."""
     check_grid_size(part.source.name, len(part.rows), len(part.columns), 4)
     marked = np.zeros((len(part.rows), len(part.columns)), bool)
     step = max(1, BLOCK_CELLS // len(part.columns))
     for top in range(0, len(part.rows), step):
         control.check()
-        for band in part.source.data_bands:
-            values = part.source.read(band, part.rows[top : top + step], part.columns)
+        for number in part.source.data_bands if band is None else [band]:
+            values = part.source.read(number, part.rows[top : top + step], part.columns)
             marked[top : top + step] |= np.abs(values) > 0
     edges = mask_edges(marked)
     if part.placement.reprojects and len(edges):

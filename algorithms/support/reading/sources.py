@@ -76,6 +76,12 @@ class RasterSource:
             or self._dataset.GetRasterBand(band).GetColorInterpretation() != gdal.GCI_AlphaBand
         ]
 
+    def description(self, band: int) -> str:
+        if self._dataset is None:
+            return ""
+        text = str(self._dataset.GetRasterBand(band).GetDescription())
+        return text.encode(errors="replace").decode().strip()
+
     def read(self, band: int, rows: range, columns: range) -> Floats:
         """NaN where there is no data."""
         if not 1 <= band <= self.bands:

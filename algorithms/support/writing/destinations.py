@@ -54,7 +54,8 @@ class Destination:
 
 def destinations_of(run: Run) -> dict[str, Destination]:
     found = {}
-    taken = {os.path.realpath(each.location.split("|")[0]): each.name for each in run.sources}
+    sources = [each for listed in run.sources.values() for each in listed]
+    taken = {os.path.realpath(each.location.split("|")[0]): each.name for each in sources}
     for definition in run.algorithm.destinationParameterDefinitions():
         if not run.is_set(definition.name()):
             continue

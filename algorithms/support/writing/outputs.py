@@ -56,18 +56,18 @@ class Outputs:
         style: Style,
         no_data: float | None = None,
     ) -> None:
-        self._stage(key, lambda path: write_raster(path, grid, bands, no_data, self._run.control))
+        self.file(key, lambda path: write_raster(path, grid, bands, no_data, self._run.control))
         self._styles[key] = style
 
     def text(self, key: str, text: str) -> None:
-        self._stage(key, lambda path: path.write_text(text, encoding="utf-8"))
+        self.file(key, lambda path: path.write_text(text, encoding="utf-8"))
 
     def table(self, key: str, table: Table, style: Style) -> None:
         if self.wants(key):
             self._tables.append((self._wanted[key], table))
             self._styles[key] = style
 
-    def _stage(self, key: str, write: Callable[[Path], object]) -> None:
+    def file(self, key: str, write: Callable[[Path], object]) -> None:
         if not self.wants(key):
             return
         destination = self._wanted[key]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
@@ -22,6 +22,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
 from ....core.report.colours import SEA, distinct
+from ..headings import headings
 from ..text import tr
 
 Style = Callable[[QgsMapLayer], None]
@@ -50,23 +51,20 @@ def style_on_loading(context: QgsProcessingContext, location: str, style: Style)
         context.layerToLoadOnCompletionDetails(location).setPostProcessor(styler)
 
 
-def headings(names: Mapping[str, str]) -> Style:
-    def style(layer: QgsMapLayer) -> None:
-        for name, heading in names.items():
-            if (index := layer.fields().lookupField(name)) >= 0:
-                layer.setFieldAlias(index, heading)
-
-    return style
+def with_headings(layer: QgsMapLayer) -> None:
+    for name, heading in headings().items():
+        if (index := layer.fields().lookupField(name)) >= 0:
+            layer.setFieldAlias(index, heading)
 
 
-def by_solution(count: int, names: Mapping[str, str]) -> Style:
+def by_solution(count: int, opacity: int = 35) -> Style:
     """See-through fills, the small on top, since solutions overlap."""
 
     def style(layer: QgsMapLayer) -> None:
         categories = []
         for number in range(1, count + 1):
             colour = QColor(distinct(number))
-            fill = f"{colour.red()},{colour.green()},{colour.blue()},35"
+            fill = f"{colour.red()},{colour.green()},{colour.blue()},{opacity}"
             look = {"color": fill, "outline_color": colour.name(), "outline_width": "0.6"}
             label = tr("Solution {number}").format(number=number)
             categories.append(QgsRendererCategory(number, QgsFillSymbol.createSimple(look), label))
@@ -75,7 +73,7 @@ def by_solution(count: int, names: Mapping[str, str]) -> Style:
         renderer.setOrderBy(QgsFeatureRequest.OrderBy([largest_first]))
         renderer.setOrderByEnabled(True)
         layer.setRenderer(renderer)
-        headings(names)(layer)
+        with_headings(layer)
 
     return style
 

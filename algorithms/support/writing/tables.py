@@ -24,6 +24,17 @@ from ..reading.grid import Grid
 from ..run import Run
 from .destinations import Destination
 
+SHAPE_COLUMNS = {
+    "solution": int,
+    "zone": int,
+    "cells": int,
+    "area_km2": float,
+    "perimeter": float,
+    "parts": int,
+    "holes": int,
+    "ndc": float,
+}
+
 
 @dataclass(frozen=True)
 class Table:
@@ -35,6 +46,8 @@ class Table:
 
 def polygon_of(cells: Ints, grid: Grid) -> QgsGeometry:
     """One valid multipolygon."""
+    if not len(cells):
+        return QgsGeometry()
     mask, top, left = window_of(cells, grid.shape[1])
     raster = gdal_array.OpenArray(mask.astype(np.uint8))
     raster.SetGeoTransform(grid.affine.starting_at(left, top))
@@ -54,6 +67,7 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
     fields = QgsFields()
     for name, kind in table.columns.items():
         fields.append(field(name, kind))
+    is_csv = destination.file.suffix.lower() in (".csv", ".tsv")
     kinds = QgsWkbTypes.Type
     geometry = kinds.NoGeometry if table.polygons is None else kinds.MultiPolygon
     crs = table.crs or QgsCoordinateReferenceSystem()
@@ -67,10 +81,7 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
         for number, row in enumerate(table.rows):
             feature = QgsFeature(fields)
             feature.setAttributes(
-                [
-                    None if row[name] is None else kind(row[name])
-                    for name, kind in table.columns.items()
-                ]
+                [_value(row[name], kind, is_csv) for name, kind in table.columns.items()]
             )
             if table.polygons is not None:
                 feature.setGeometry(table.polygons[number])
@@ -81,3 +92,9 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
     finally:
         del sink  # This closes the file.
     return str(location)
+
+
+def _value(value: Any, kind: type, is_csv: bool) -> Any:
+    if is_csv and isinstance(value, str) and value.startswith(tuple("=+-@\t\r")):
+        return f"'{value}"  # A spreadsheet would run the name as a formula.
+    return None if value is None else kind(value)

@@ -1,0 +1,36 @@
+"""The readable heading of every field."""
+
+from __future__ import annotations
+
+from .text import tr
+
+
+def headings() -> dict[str, str]:
+    return {
+        "solution": tr("Solution"),
+        "zone": tr("Zone"),
+        "cells": tr("Cells"),
+        "area_km2": tr("Area (km²)"),
+        "perimeter": tr("Perimeter (cell sides)"),
+        "parts": tr("Parts"),
+        "holes": tr("Holes"),
+        "ndc": tr("Compactness (NDC)"),
+        "interest": tr("Interest"),
+        "spread": tr("Spread (cell widths)"),
+        "centre_x": tr("Centre x"),
+        "centre_y": tr("Centre y"),
+        "status": tr("Status"),
+        "gap_percent": tr("Gap (%)"),
+        "lambda": "λ",
+        "objective": tr("Objective"),
+        "bound": tr("Bound"),
+        "cost": tr("Cost"),
+        "radius": tr("Radius (steps)"),
+        "targets_met": tr("Targets met"),
+        "feature": tr("Feature"),
+        "total": tr("Total"),
+        "target": tr("Target"),
+        "held": tr("Held"),
+        "held_percent": tr("Held (%)"),
+        "met": tr("Met (1 yes, 0 no)"),
+    }

@@ -1,0 +1,119 @@
+"""Feature rasters: their names, the grid that covers them all, and their amounts."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ....core.arrays import Mask
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError, first_few
+from ....core.tables import folded
+from .grid import Grid
+from .overlay import ALIGNMENT, overlays
+from .placement import SAMPLES, Placement
+from .shapes import BLOCK_CELLS
+from .sources import RasterSource
+from .values import read_values
+
+MOST_TO_SUM = 50_000_000  # cells of a layer that is read whole, only to say what share is left out
+
+
+@dataclass(frozen=True)
+class Feature:
+    source: RasterSource
+    band: int
+    names: tuple[str, ...]  # The first is its own; it may share the others.
+
+
+def features_of(sources: Sequence[RasterSource]) -> list[Feature]:
+    bands = [(source, band) for source in sources for band in source.data_bands]
+    plain = [source.description(band) or source.name for source, band in bands]
+    counts = Counter(map(folded, plain))
+    features, taken = [], set()
+    for (source, band), shared in zip(bands, plain):
+        name = shared
+        if counts[folded(shared)] > 1 and shared != source.name:
+            name = f"{shared} ({source.name})"
+        elif counts[folded(shared)] > 1 and len(source.data_bands) > 1:
+            name = f"{shared}_{band}"
+        stem, copies = name, 1
+        while folded(name) in taken:
+            copies += 1
+            name = f"{stem} ({copies})"
+        taken.add(folded(name))
+        # A layer's name stands for its only band too, unless another feature is called so.
+        alone = len(source.data_bands) == 1 and folded(source.name) not in counts
+        features.append(Feature(source, band, (name, shared, *[source.name] * alone)))
+    return features
+
+
+def window_over(grid: Grid, sources: Sequence[RasterSource]) -> tuple[range, range]:
+    """The rows and columns, of the grid and beyond it, that cover the layers."""
+    low, high = np.zeros(2), np.array(grid.shape, float)
+    for source in sources:
+        down, across = (np.linspace(0, size, 8 * SAMPLES) for size in source.shape)
+        x, y = source.affine.apply(*(each.ravel() for each in np.meshgrid(across, down)))
+        points = np.column_stack(Placement(source, grid, Control()).on_grid(x, y)[::-1])
+        if np.isnan(points).any():
+            raise ZonewrightError(
+                'The layer "{name}" reaches beyond where the grid\'s CRS ends. Clip it, or give a '
+                "cost raster to set the grid.",
+                name=source.name,
+            )
+        low = np.minimum(low, points.min(axis=0) + ALIGNMENT)
+        high = np.maximum(high, points.max(axis=0) - ALIGNMENT)
+    rows, columns = (range(math.floor(a), math.ceil(b)) for a, b in zip(low, high))
+    return rows, columns
+
+
+def read_amounts(
+    features: Sequence[Feature], grid: Grid, study_area: Mask | None, control: Control
+) -> tuple[sparse.csr_matrix, Mask]:
+    """A row for each feature over the study area. Unset, that is wherever any has data."""
+    has_data = np.zeros(grid.shape, bool)
+    rows, left_out = [sparse.csr_matrix((0, has_data.size))], []
+    for done, feature in enumerate(features):
+        control.check()
+        control.progress(done / len(features))
+        values = read_values(feature.source, feature.band, grid, control, True, signed=False)
+        has_data |= ~np.isnan(values)
+        values = np.nan_to_num(values, copy=False)
+        if study_area is not None:
+            total = _whole_total(feature, grid, control) or values.sum()
+            values[~study_area] = 0
+            if (share := 1 - values.sum() / total if total else 0) > 1e-6:
+                text = '{percent:.3g}% of "{name}"'
+                left_out.append((share, Message(text, percent=100 * share, name=feature.names[0])))
+        rows.append(sparse.csr_matrix(values.reshape(1, -1)))
+    if left_out:
+        shares = [text for _, text in sorted(left_out, key=lambda each: -each[0])]
+        text = "Amounts that lie where the cost has no data are not counted: {shares}."
+        control.warn(Message(text, shares=first_few(shares)))
+    if absent := [each.names[0] for each, row in zip(features, rows[1:]) if not row.nnz]:
+        text = (
+            "These features have no amount in the study area, so a percent of it is met: {names}."
+        )
+        control.warn(Message(text, names=first_few(absent)))
+    study_area = has_data if study_area is None else study_area
+    return sparse.vstack(rows, "csr")[:, np.flatnonzero(study_area)], study_area
+
+
+def _whole_total(feature: Feature, grid: Grid, control: Control) -> float | None:
+    """Of a layer that reaches beyond the grid."""
+    source, (height, width) = feature.source, feature.source.shape
+    parts = overlays(source, Placement(source, grid, Control()), 0.0)
+    on_grid = any(each.alignment() and each.window == (0, 0, width, height) for each in parts)
+    if on_grid or height * width > MOST_TO_SUM:
+        return None
+    total, step = 0.0, max(1, BLOCK_CELLS // width)
+    for top in range(0, height, step):
+        control.check()
+        values = source.read(feature.band, range(height)[top : top + step], range(width))
+        total += values[np.isfinite(values) & (values > 0)].sum()
+    return total

@@ -1,0 +1,72 @@
+"""The plans in a layer, as cells of the grid."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from ....core.arrays import Mask
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError
+from ....core.space.footprint import Misplaced, Shapes, outline, paint
+from ..compat import attribute
+from .grid import Grid
+from .masks import warn_of_faults
+from .overlay import overlays
+from .placement import Placement
+from .shapes import VectorShapes, raster_shapes
+from .sources import RasterSource, Source, VectorSource
+from .values import note_resampling
+
+MARGIN = 2.0  # cells, enough to notice a plan that reaches beyond the grid
+
+
+def read_plans(source: Source, grid: Grid, touched: bool, control: Control) -> Iterator[Mask]:
+    """One for each band, or for each value of a field `solution`.
+
+    A cell is in a plan if its centre is, or with `touched` if any of it is.
+    """
+    placement = Placement(source, grid, control)
+    how = Message("marking every cell it touches") if touched else Message("by cell centres")
+    if isinstance(source, RasterSource):
+        parts = overlays(source, placement, MARGIN)
+        if not all(part.alignment() for part in parts):
+            note_resampling(source.name, placement, how, control)
+        plans: Iterator[Shapes] = (
+            Shapes.of(edges=[raster_shapes(part, control, band).edges for part in parts])
+            for band in source.data_bands
+        )
+    else:
+        plans = _polygons(source, placement, control)
+    try:
+        for shapes in plans:
+            cells, edge = np.zeros(grid.shape, bool), outline(shapes)
+            paint(cells, shapes, edge if touched else edge[:0])
+            if ((edge < -1) | (edge > grid.shape)).any():
+                text = 'The layer "{name}" reaches beyond the grid. That part is not measured.'
+                control.warn(Message(text, name=source.name))
+            yield cells
+    except Misplaced as error:
+        raise error.of_layer(source.name) from None
+
+
+def _polygons(source: VectorSource, placement: Placement, control: Control) -> Iterator[Shapes]:
+    field, empty = source.fields.lookupField("solution"), 0
+    groups: dict[object, list[QgsGeometry]] = defaultdict(list)
+    for feature in source.features([field]):
+        control.check()
+        geometry = feature.geometry()
+        if geometry.isEmpty():
+            empty += 1
+        elif geometry.type() != QgsWkbTypes.GeometryType.PolygonGeometry:
+            text = 'The layer "{name}" holds points or lines. A plan is polygons or a raster.'
+            raise ZonewrightError(text, name=source.name)
+        else:
+            groups[None if field < 0 else attribute(feature.attribute(field))].append(geometry)
+    shapes = VectorShapes(placement, MARGIN, control)
+    for key in sorted(groups, key=lambda each: (len(str(each)), str(each))):
+        yield shapes.of(groups[key])
+    warn_of_faults(source.name, empty, shapes.repaired, control)

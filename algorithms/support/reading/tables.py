@@ -1,0 +1,60 @@
+"""A small table, from a text file or from any layer."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.core import QgsMapLayer, QgsVectorLayer
+
+from ....core.errors import ZonewrightError
+from ....core.tables import Cell, Row, Table, readings
+from ..compat import attribute
+
+TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".tab", ".psv", "")
+MAX_BYTES = 5_000_000
+
+
+@dataclass(frozen=True)
+class TableSource:
+    name: str
+    location: str
+    content: bytes | Table
+
+    @classmethod
+    def of_text_file(cls, location: str) -> TableSource | None:
+        """QGIS is not asked: it takes a title for the header, and misreads many encodings."""
+        path = Path(location)
+        if path.suffix.lower() not in TEXT_ENDINGS or not os.path.isfile(location):
+            return None
+        try:
+            if path.stat().st_size > MAX_BYTES:
+                text = 'The file "{name}" is too large to be a table with a row for each feature.'
+                raise ZonewrightError(text, name=path.name)
+            return cls(path.name, location, path.read_bytes())
+        except OSError as error:
+            text = 'The file "{name}" cannot be read: {reason}'
+            raise ZonewrightError(text, name=path.name, reason=error.strerror) from None
+
+    @classmethod
+    def of_layer(cls, layer: QgsMapLayer) -> TableSource:
+        if not isinstance(layer, QgsVectorLayer):
+            raise ZonewrightError('The layer "{name}" is not a table.', name=layer.name())
+        as_saved = not layer.subsetString() and not layer.isModified()
+        as_saved &= layer.fields().count() == layer.dataProvider().fields().count()
+        if as_saved and (file := cls.of_text_file(layer.source().split("|")[0])):
+            return file
+        rows = [layer.fields().names(), *(each.attributes() for each in layer.getFeatures())]
+        numbered = [Row(line, list(map(_cell, row))) for line, row in enumerate(rows, 1)]
+        return cls(layer.name(), layer.source(), Table(layer.name(), numbered))
+
+    def readings(self) -> Iterable[Table]:
+        content = self.content
+        return [content] if isinstance(content, Table) else readings(self.name, content)
+
+
+def _cell(value: object) -> Cell:
+    value = attribute(value)
+    return value if isinstance(value, float) else "" if value is None else str(value)
