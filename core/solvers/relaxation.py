@@ -13,6 +13,7 @@ from ..arrays import Floats
 from ..control import Control
 from . import highs
 from .program import Outcome, Program, Result, Rows, objective_factor, scaled
+from .waiting import abandoned_on_cancel
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,9 @@ class WarmRelaxation:
         model.setOptionValue("output_flag", False)
         model.setOptionValue("presolve", "off")
         highs.load(model, scaled(program.relaxed(), self._factor))
-        # A call back at every iteration would double the time of a small program.
-        if program.rows.matrix.nnz > 20_000:
+        # A call back at every iteration, or a thread, would double the time of a small program.
+        self._large = program.rows.matrix.nnz > 20_000
+        if self._large:
             model.cbSimplexInterrupt.subscribe(self._watch)
 
     def add(self, rows: Rows) -> None:
@@ -75,7 +77,10 @@ class WarmRelaxation:
         model, self._control = self._model, control
         model.setOptionValue("objective_bound", limit * self._factor)
         model.setOptionValue("time_limit", model.getRunTime() + control.seconds_left)
-        model.run()
+        if self._large:
+            abandoned_on_cancel(model.run, control)
+        else:
+            model.run()
         control.check()
         status = model.getModelStatus()
         if status == self._known.kInfeasible:

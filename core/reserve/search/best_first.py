@@ -33,9 +33,10 @@ def search(
 ) -> float:
     """Improves the incumbent, and gives a bound. Every plan must lie within one of the areas."""
     bound, worth = priced(problem, control)
+    opening = control.share(0.3)
     for area in areas:
         for selected in first_selections(problem, worth, ~area):
-            if incumbent.selected is not None and control.expired():
+            if incumbent.selected is not None and opening.expired():
                 break
             centre = None
             if problem.rules.max_radius is not None:

@@ -82,6 +82,7 @@ def _grow(draft: Draft, barred: Mask, weight: float, control: Control) -> bool:
         count = min(BATCH * len(order), int(np.searchsorted(np.cumsum(gain[order]), 2 * BATCH)))
         added = 0
         for unit in units[order].tolist():
+            control.check()
             if draft.can_add(unit):
                 draft.flip(unit)
                 added += 1
@@ -127,6 +128,7 @@ def _fill_notches(draft: Draft, barred: Mask, weight: float, control: Control) -
         count = draft.count
         units = np.flatnonzero(~draft.selected & ~barred)
         for unit in units[cost[units] + weight * draft.lengthening(units) < 0].tolist():
+            control.check()
             if draft.can_add(unit):
                 draft.flip(unit)
 
@@ -149,6 +151,8 @@ def _shrink(draft: Draft, weight: float, control: Control, thorough: bool = Fals
         order = np.flatnonzero(able)[np.argsort(-(saving / (use + 1e-12))[able], kind="stable")]
         used, count = 0.0, draft.count
         for unit, share in zip(units[order].tolist(), use[order].tolist()):
+            if control.expired() and not thorough:
+                return
             patience = math.inf if thorough and problem.cost[unit] == 0 else NEARBY
             if _worth_dropping(draft, unit, weight) and draft.can_drop(unit, patience):
                 draft.flip(unit)
