@@ -1,0 +1,151 @@
+"""The reserve benchmarks. Usage: scripts/python benchmarks/reserves.py [--all] [CASE ...]"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import statistics
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from flow_model import flow_model
+from measure import DATA, header, row, timed, verdict, whole_run
+from reserve_data import copied, problem_of
+
+from zonewright.core.control import Control
+from zonewright.core.proof import Proof, Status
+from zonewright.core.reserve.check import checked
+from zonewright.core.reserve.problem import Rules
+from zonewright.core.reserve.solve import best_reserve
+from zonewright.core.solvers.solver import Choice, Solver
+
+QUICK = ("01", "07")
+ROUNDED = 0.0501  # Published costs have one decimal.
+
+
+@dataclass(frozen=True)
+class Published:
+    folder: str
+    target: float
+    weight: float
+    rules: Rules
+    objective: float | None
+    proven: bool
+    seconds: float
+
+    @classmethod
+    def of(cls, line: dict[str, str]) -> Published:
+        radius, perimeter, weight = line["max_radius"], line["max_perimeter"], float(line["beta"])
+        rules = Rules(
+            connected=line["connected"] == "1",
+            no_holes=line["no_holes"] == "1",
+            max_radius=int(radius) if radius else None,
+            max_perimeter=float(perimeter) if perimeter else None,
+        )
+        objective = (
+            float(line["cost"]) + weight * float(line["perimeter"]) if line["cost"] else None
+        )
+        proven = objective is not None and not line["gap_percent"]
+        given = (line["folder"], float(line["target"]), weight, rules)
+        return cls(*given, objective, proven, float(line["seconds"]))
+
+    @property
+    def kind(self) -> str:
+        if self.rules.max_radius is not None or self.rules.max_perimeter is not None:
+            return "limits"
+        return "connected" if self.rules.no_holes else "plain"
+
+    @property
+    def name(self) -> str:
+        rules = self.rules
+        words = [Path(self.folder).name, f"{self.target:g}%", f"β {self.weight:g}"]
+        words += ["connected"] * rules.connected + ["no holes"] * rules.no_holes
+        limits = (("R", rules.max_radius), ("P", rules.max_perimeter))
+        return ", ".join(words + [f"{key} {limit:g}" for key, limit in limits if limit])
+
+    def is_matched(self, proof: Proof) -> bool:
+        if self.objective is None:
+            return proof.gap_percent is not None and proof.gap_percent <= 2
+        must_prove = self.proven or self.kind == "connected"
+        proven = proof.status is Status.OPTIMAL
+        return proof.objective <= self.objective + ROUNDED and (proven or not must_prove)
+
+
+def published(kind: str, options: argparse.Namespace) -> None:
+    with (DATA / "published_reserves.csv").open() as file:
+        cases = [each for each in map(Published.of, csv.DictReader(file)) if each.kind == kind]
+    cases = [each for each in cases if options.all or Path(each.folder).name in QUICK]
+    columns = ("Objective", "Gap (%)", "Status", "s", "Published", "s", "Baseline", "s", "Target")
+    header(f"Published rows: {kind}", "Problem", *columns)
+    times = []
+    with Solver(Choice[options.solver]) as solver:
+        for case in cases:
+            problem = problem_of(case.folder, case.target, case.weight, case.rules)
+            control = Control().within(120 if kind == "limits" else 60)
+            solution, seconds = timed(partial(best_reserve, problem, solver, 0, control))
+            checked(problem, solution, Control())
+            proof = solution.proof
+            flows, slow = timed(partial(flow_model, problem, solver, Control().within(options.cap)))
+            if flows is not None and not proof.bound - 1e-3 <= flows <= proof.objective + 1e-3:
+                raise SystemExit(f"{case.name}: the baseline's optimum {flows} contradicts {proof}")
+            times.append((seconds, max(case.seconds, 0.05), slow))
+            paper = "none" if case.objective is None else f"{case.objective:.1f}"
+            row(
+                [
+                    *(case.name, f"{proof.objective:.2f}", f"{proof.gap_percent:.2f}"),
+                    *(proof.status.value, f"{seconds:.2f}"),
+                    *(paper + " (open)" * (not case.proven), f"{case.seconds:g}"),
+                    *("capped" if flows is None else f"{flows:.2f}", f"{slow:.1f}"),
+                    verdict(case.is_matched(proof)),
+                ]
+            )
+    ours, theirs, baseline = map(statistics.geometric_mean, zip(*times))
+    print(f"\nGeometric means: ours {ours:.2f} s, published {theirs:.1f}, baseline {baseline:.1f}.")
+    if kind == "connected":
+        print(f"Ten times below both: {verdict(10 * ours <= min(theirs, baseline))}.")
+
+
+def large(options: argparse.Namespace) -> None:
+    header("Whole runs, 60 s", "Problem", "Objective", "Bound", "Gap (%)", "s", "MB", "Target")
+    cases = {
+        "reserve_instances/50x30": (1, {"TARGET": 50, "BOUNDARY_WEIGHT": 1, "NO_HOLES": "true"}),
+        "salt_spring": (None, {"TARGET": 17, "BOUNDARY_WEIGHT": 0.05}),
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        for folder, (gap, settings) in cases.items():
+            settings |= {"CONNECTED": "true", "TARGET_BASIS": 1, "OPTIMALITY_GAP": gap or 0.1}
+            settings |= {"TIME_LIMIT": 60, "SOLVER": Choice[options.solver].value}
+            settings |= {"OUTPUT": Path(scratch, "reserve.gpkg"), **copied(folder, Path(scratch))}
+            run = whole_run("designreserve", 1, **settings)
+            figures = [run.results[key] for key in ("OBJECTIVE", "BOUND", "GAP_PERCENT")]
+            met = run.seconds <= 60 and figures[-1] <= (gap or 100)
+            figures = [f"{each:.2f}" for each in (*figures, run.seconds)]
+            row([folder, *figures, f"{run.megabytes:.0f}", verdict(met)])
+
+
+CASES: dict[str, Callable[[argparse.Namespace], None]] = {
+    **{kind: partial(published, kind) for kind in ("plain", "connected", "limits")},
+    "large": large,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}")
+    parser.add_argument("--all", action="store_true", help="every published row, not a subset")
+    parser.add_argument("--cap", type=float, default=40, help="seconds for each baseline")
+    parser.add_argument("--solver", choices=Choice.__members__, default="AUTOMATIC")
+    options = parser.parse_args()
+    if not DATA.is_dir():
+        parser.error(f"{DATA} is absent")
+    for name in options.cases or CASES:
+        if name not in CASES:
+            parser.error(f"no case named {name}")
+        CASES[name](options)
+
+
+if __name__ == "__main__":
+    main()
