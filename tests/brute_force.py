@@ -36,8 +36,8 @@ def every_zone(problem):
     ]
 
 
-def every_plan(problem):
-    """A row of interest and spread for each union of zones, split in its most compact way."""
+def every_union(problem):
+    """The interest and spread of each union of zones, split in its most compact way."""
     zones = every_zone(problem)
     plans = {frozenset(): (0.0, 0.0)}
     for _ in range(problem.zones):
@@ -49,7 +49,11 @@ def every_plan(problem):
                     if total < larger.get(union, (0, math.inf))[1]:
                         larger[union] = (interest + more_interest, total)
         plans = larger
-    return np.array(list(plans.values())).reshape(-1, 2)
+    return plans
+
+
+def every_plan(problem):
+    return np.array(list(every_union(problem).values())).reshape(-1, 2)
 
 
 def complete_front(plans):

@@ -10,6 +10,8 @@ NO_DATA = "#e4dfd0"
 RULED_OUT = "#cfd2d6"
 FEASIBLE = "#009e73"
 RESERVE = _DISTINCT[0]
+BEST = "#000000"
+FREQUENCY = ("#ffffff", "#fee8a8", "#f6a04d", "#d55e00", "#6e1d00")
 LOCKED_IN = "#000000"
 ACTIVITIES = ("#000000", "#8a8f98", "#aa6f9b")  # ports, lanes, restricted areas
 

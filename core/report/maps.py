@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import copy
 import io
 import math
 from collections.abc import Sequence
@@ -19,6 +20,9 @@ from .colours import NO_DATA, RULED_OUT, SEA
 MAX_PIXELS = 900
 MAX_EDGES = 3000  # A filled shape with more would be hidden by its own outline.
 TINT = 0.6
+
+Shapes = Sequence[tuple[Ints, str]]  # cells, with a colour
+Window = tuple[range, range]  # rows and columns
 
 
 @dataclass(frozen=True)
@@ -53,9 +57,17 @@ class Mapper:
     def __init__(
         self, values: Floats, is_open: Mask, layers: Sequence[tuple[Mask, str]], ground: Ground
     ) -> None:
-        self._values, self._open, self._layers, self._ground = values, is_open, layers, ground
+        self.values, self._open, self._layers, self._ground = values, is_open, layers, ground
         shown = values[is_open if is_open.any() else ~np.isnan(values)]
         self.least, self.greatest = float(shown.min()), float(shown.max())
+        self._shades: Sequence[str] = SEA
+
+    def of(self, values: Floats, shades: Sequence[str], ends: tuple[float, float]) -> Mapper:
+        """The same map of other values."""
+        other = copy.copy(self)
+        other.values, other._shades = np.where(np.isnan(self.values), np.nan, values), shades
+        other.least, other.greatest = ends
+        return other
 
     @property
     def legend(self) -> tuple[float, float]:
@@ -64,34 +76,33 @@ class Mapper:
         low, high = (end if abs(end) > noise else 0.0 for end in (self.least, self.greatest))
         return low, high
 
-    def whole(self, shapes: Sequence[tuple[Ints, str]], filled: bool = False) -> Map:
+    def whole_window(self) -> Window:
         """The study area."""
-        has_data = ~np.isnan(self._values)
-        rows, columns = (np.flatnonzero(has_data.any(axis=axis)) for axis in (1, 0))
-        spans = [
+        has_data = ~np.isnan(self.values)
+        rows, columns = (
             _span(each[0], each[-1], each[-1] - each[0] + 3, size)
-            for each, size in zip((rows, columns), has_data.shape)
-        ]
-        return self._map(spans[0], spans[1], shapes, filled)
+            for each, size in zip(
+                (np.flatnonzero(has_data.any(axis=a)) for a in (1, 0)), has_data.shape
+            )
+        )
+        return rows, columns
 
-    def around(self, shapes: Sequence[tuple[Ints, str]], least_side: int) -> Map:
+    def window_about(self, shapes: Shapes, least_side: int) -> Window:
         """A square, on the ground, that holds the shapes."""
-        height, width = self._values.shape
+        height, width = self.values.shape
         rows, columns = np.divmod(np.concatenate([cells for cells, _ in shapes]), width)
         across, down = self._ground.cell_size
         stretch = math.sqrt(across / down)
         side = max(
             least_side, 1.3 * (np.ptp(rows) + 3) / stretch, 1.3 * (np.ptp(columns) + 3) * stretch
         )
-        return self._map(
+        return (
             _span(rows.min(), rows.max(), side * stretch, height),
             _span(columns.min(), columns.max(), side / stretch, width),
-            shapes,
         )
 
-    def _map(
-        self, rows: range, columns: range, shapes: Sequence[tuple[Ints, str]], filled: bool = False
-    ) -> Map:
+    def map(self, window: Window, shapes: Shapes, fills: Shapes = ()) -> Map:
+        rows, columns = window
         middle = [np.array([(each.start + each.stop - 1) / 2]) for each in (rows, columns)]
         across, down = (float(np.linalg.norm(side)) for side in self._ground.cell_sides(*middle))
         if not across * down > 0:
@@ -106,20 +117,20 @@ class Mapper:
             len(columns),
             len(rows),
             metres / (down * len(rows)),
-            self._picture(rows, columns, shapes if filled else []),
-            [each for each in outlines if not filled or each.path.count("M") <= MAX_EDGES],
+            self._picture(rows, columns, fills),
+            [each for each in outlines if not fills or each.path.count("M") <= MAX_EDGES],
             bar / metres,
             f"{bar / 1000:g} km" if bar >= 1000 else f"{bar:g} m",
         )
 
-    def _picture(self, rows: range, columns: range, fills: Sequence[tuple[Ints, str]]) -> str:
+    def _picture(self, rows: range, columns: range, fills: Shapes) -> str:
         from matplotlib.image import imsave
 
         step = math.ceil(max(len(rows), len(columns)) / MAX_PIXELS)
         window = np.s_[rows.start : rows.stop, columns.start : columns.stop]
-        values = self._values[window][::step, ::step]
+        values = self.values[window][::step, ::step]
         share = np.nan_to_num((values - self.least) / ((self.greatest - self.least) or 1.0))
-        stops, ramp = np.linspace(0, 1, len(SEA)), np.array([_rgb(each) for each in SEA])
+        stops, ramp = np.linspace(0, 1, len(self._shades)), np.array(list(map(_rgb, self._shades)))
         pixels = np.dstack([np.interp(share, stops, each) for each in ramp.T]).astype(np.uint8)
         pixels[~self._open[window][::step, ::step]] = _rgb(RULED_OUT)
         pixels[np.isnan(values)] = _rgb(NO_DATA)
@@ -131,7 +142,7 @@ class Mapper:
                 )
             pixels[marked] = _rgb(colour)
         for cells, colour in fills:
-            inside = np.zeros(self._values.shape, bool)
+            inside = np.zeros(self.values.shape, bool)
             inside.flat[cells] = True
             inside = inside[window][::step, ::step]
             pixels[inside] = (1 - TINT) * pixels[inside] + TINT * np.array(_rgb(colour))
@@ -140,7 +151,7 @@ class Mapper:
         return data_address("image/png", file.getvalue())
 
     def _path(self, cells: Ints) -> str:
-        mask, top, left = window_of(cells, self._values.shape[1])
+        mask, top, left = window_of(cells, self.values.shape[1])
         edges = np.add(mask_edges(mask).astype(int), (left, top, left, top))
         return "".join("M{} {}L{} {}".format(*edge) for edge in edges.tolist())
 

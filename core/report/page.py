@@ -41,7 +41,8 @@ def fill(template: str, translate: Translate, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters["figure"] = figure
-    return environment.get_template(template).render(_=translate, **values)
+    environment.globals["_"] = translate
+    return environment.get_template(template).render(**values)
 
 
 def figure(value: float | None, digits: int = 5) -> str:

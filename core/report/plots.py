@@ -11,8 +11,12 @@ from .maps import data_address
 MAX_LABELS = 25
 
 
-def front_plot(
-    points: Sequence[tuple[float, float]], proven: Sequence[bool], x_label: str, y_label: str
+def numbered_plot(
+    points: Sequence[tuple[float, float]],
+    proven: Sequence[bool],
+    x_label: str,
+    y_label: str,
+    is_front: bool = False,
 ) -> str:
     """Solutions numbered from 1; those that are not proven are hollow. Gives a data address."""
     from matplotlib.figure import Figure
@@ -20,7 +24,8 @@ def front_plot(
     figure = Figure(figsize=(7.2, 3.6))
     axes = figure.add_axes((0.11, 0.14, 0.87, 0.83))
     few = len(points) <= MAX_LABELS
-    axes.plot(*zip(*sorted(points)), color=SEA[1], drawstyle="steps-post", zorder=1)
+    if is_front:
+        axes.plot(*zip(*sorted(points)), color=SEA[1], drawstyle="steps-post", zorder=1)
     fills = [SEA[-1] if each else "white" for each in proven]
     axes.scatter(*zip(*points), s=42 if few else 14, c=fills, edgecolors=SEA[-1], zorder=2)
     numbers: dict[tuple[float, float], list[str]] = {}

@@ -10,13 +10,16 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..control import Control
 from ..errors import Translate
-from ..proof import Proof
+from ..portfolio.comparison import Comparison
+from ..proof import Proof, Status, weakest_status
 from ..reserve.measures import Measures
 from ..reserve.targets import Targets
 from ..space.ground import Ground
 from . import colours
 from .maps import Mapper
 from .page import Facts, fill
+from .plots import numbered_plot
+from .portfolio import portfolio_section
 
 MAX_MAPS = 60
 
@@ -26,6 +29,7 @@ class Plan:
     cells: Ints  # on the grid
     measures: Measures
     proof: Proof | None = None  # unset for a plan that was only measured
+    weights: tuple[float, float] | None = None  # on a front, the β for which it is best
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class ReserveReport:
     targets: Targets
     plans: Sequence[Plan]
     plain: Plan | None  # the best without the shape rules
+    comparison: Comparison | None
     facts: Facts
 
 
@@ -54,15 +59,29 @@ def reserve_html(report: ReserveReport, translate: Translate, control: Control) 
         return {
             "plan": plan,
             "area": report.ground.area(plan.cells) / 1e6,
-            "map": mapper.whole(shapes, filled=True) if mapped else None,
+            "map": mapper.map(mapper.whole_window(), shapes, shapes) if mapped else None,
         }
 
+    comparison, plot = report.comparison, None
+    portfolio = portfolio_section(comparison, mapper, translate, control)
+    if comparison is not None and not comparison.same_objective:
+        plot = numbered_plot(
+            [(each.measures.perimeter, each.measures.cost) for each in report.plans],
+            [each.status is not Status.TIME_LIMIT for each in comparison.proofs],
+            translate("Perimeter"),
+            translate("Cost"),
+            is_front=True,
+        )
+    most = MAX_MAPS if portfolio is None else 1
     return fill(
         "reserve.html",
         translate,
         report=report,
-        rows=[row(plan, place < MAX_MAPS) for place, plan in enumerate(report.plans)],
+        rows=[row(plan, place < most) for place, plan in enumerate(report.plans)],
         plain=None if report.plain is None else row(report.plain, True),
+        portfolio=portfolio,
+        front_plot=plot,
+        status=None if comparison is None else weakest_status(comparison.proofs).value,
         mapper=mapper,
         colours=colours,
     )

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..control import Control
 from ..errors import Translate
+from ..portfolio.comparison import Comparison
 from ..proof import Status, largest_gap, weakest_status
 from ..space.ground import Ground
 from ..zoning.check import MeasuredZone
@@ -18,7 +19,8 @@ from ..zoning.problem import Solution
 from . import colours
 from .maps import Map, Mapper
 from .page import Facts, fill
-from .plots import front_plot
+from .plots import numbered_plot
+from .portfolio import portfolio_section
 
 MAX_MAPS = 300
 ZONE_COLOUR = colours.distinct(1)
@@ -32,6 +34,7 @@ class ZoningReport:
     feasible: FeasibleArea
     solutions: Sequence[Solution]
     zones: Sequence[Sequence[MeasuredZone]]
+    comparison: Comparison
     facts: Facts
 
 
@@ -41,6 +44,8 @@ def zoning_html(report: ZoningReport, translate: Translate, control: Control) ->
     mapper = Mapper(report.interest, report.feasible.mask, layers, ground)
     largest = max(len(zone.cells) for each in solutions for zone in each.plan.zones)
     mapped = set(np.linspace(0, len(solutions) - 1, MAX_MAPS).round().astype(int).tolist())
+    portfolio = portfolio_section(report.comparison, mapper, translate, control)
+    mapped = mapped if portfolio is None else {0}
     rows = []
     for place, (solution, zones) in enumerate(zip(solutions, report.zones)):
         control.check()
@@ -58,13 +63,14 @@ def zoning_html(report: ZoningReport, translate: Translate, control: Control) ->
             }
         )
     every_cell = np.unique(np.concatenate([z.cells for s in solutions for z in s.plan.zones]))
-    overview = mapper.whole([(every_cell, ZONE_COLOUR)])
+    overview = mapper.map(mapper.whole_window(), [(every_cell, ZONE_COLOUR)])
     proofs = [each.proof for each in solutions]
-    plot = front_plot(
+    plot = numbered_plot(
         [(each.plan.spread, each.plan.interest) for each in solutions],
         [proof.status is not Status.TIME_LIMIT for proof in proofs],
         translate("Spread (cell widths; less is more compact)"),
         translate("Interest"),
+        is_front=portfolio is None,
     )
     return fill(
         "zoning.html",
@@ -75,6 +81,7 @@ def zoning_html(report: ZoningReport, translate: Translate, control: Control) ->
         status=weakest_status(proofs).value,
         gap=largest_gap(proofs),
         plot=plot,
+        portfolio=portfolio,
         overview=overview,
         pins=_pins(
             [[overview.place(z.centre, ground.shape[1]) for z in s.plan.zones] for s in solutions]
@@ -87,10 +94,10 @@ def zoning_html(report: ZoningReport, translate: Translate, control: Control) ->
 
 def _maps(mapper: Mapper, shapes: list[tuple[Ints, str]], least_side: int) -> list[Map]:
     """One map, or one for each zone where they lie too far apart to be seen on one."""
-    together = mapper.around(shapes, least_side)
+    together = mapper.map(mapper.window_about(shapes, least_side), shapes)
     if max(together.width, together.height) <= 4 * least_side or not 1 < len(shapes) <= 6:
         return [together]
-    return [mapper.around([shape], least_side) for shape in shapes]
+    return [mapper.map(mapper.window_about([shape], least_side), [shape]) for shape in shapes]
 
 
 def _pins(places: list[list[tuple[float, float]]]) -> list[tuple[float, float, str]]:

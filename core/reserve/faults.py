@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ from ..control import Control
 from ..errors import Message, ZonewrightError, first_few
 from ..solvers.solver import Solver
 from .problem import ReserveProblem, Rules
-from .room import areas_with_room, fewest_units, holdings
+from .room import areas_with_room, fewest_units, holdings, least_perimeter
 from .solve import NoPlanInTime, best_reserve
 
 Where = Callable[[int], Message]  # tells a user where to find a unit
@@ -40,7 +39,7 @@ def check_room(problem: ReserveProblem, names: Sequence[str], where: Where) -> N
     if problem.graph.layout is None:
         return
     cells, radius = fewest_units(problem), problem.longest_radius
-    if problem.longest_perimeter < (least := 2 * math.ceil(2 * math.sqrt(cells))):
+    if problem.longest_perimeter < (least := least_perimeter(problem)):
         raise ZonewrightError(
             "No reserve can keep {rule}: it needs at least {cells} cell(s), and so a perimeter of "
             "at least {least} cell sides.",

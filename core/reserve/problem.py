@@ -6,13 +6,14 @@ and, where asked, parts = 1, holes = 0, radius ≤ R and perimeter ≤ P.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Mask
+from ..portfolio.options import Apart
 from ..proof import Proof
 from ..space.units import UnitGraph
 
@@ -57,6 +58,9 @@ class ReserveProblem:
     locked_out: Mask
     boundary_weight: float = 0.0
     rules: Rules = Rules()
+    # For the alternatives of a portfolio:
+    apart: Apart = field(default_factory=Apart)
+    floor: float = 0.0  # on the objective
 
     @cached_property
     def needed(self) -> Floats:
@@ -79,6 +83,11 @@ class ReserveProblem:
     @cached_property
     def amounts_by_unit(self) -> sparse.csr_matrix:
         return self.amounts.T.tocsr()
+
+    @cached_property
+    def earlier(self) -> sparse.csr_matrix:
+        """A row for each earlier plan, whose sum is at most its cap in `apart`."""
+        return self.apart.rows(np.arange(self.graph.nodes))
 
     @cached_property
     def exits(self) -> Mask:

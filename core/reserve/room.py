@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy import sparse
 
@@ -38,3 +40,9 @@ def fewest_units(problem: ReserveProblem) -> int:
         sums = np.cumsum(np.sort(row.data[free[row.indices]])[::-1])
         more = max(more, 1 + int(np.searchsorted(sums, missing[feature] * (1 - 1e-9))))
     return max(int(problem.locked_in.sum()) + more, int(problem.rules.one_part))
+
+
+def least_perimeter(problem: ReserveProblem) -> int:
+    """On a raster, that of the fewest cells packed into a square."""
+    on_raster = problem.graph.layout is not None
+    return 2 * math.ceil(2 * math.sqrt(fewest_units(problem))) if on_raster else 0

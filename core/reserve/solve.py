@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +14,9 @@ from ..errors import ZonewrightError
 from ..proof import Proof
 from ..solvers.solver import Solver
 from .problem import ReserveProblem, Solution
-from .room import areas_with_room
 from .search.best_first import search
+from .search.cuts import ShapeCuts
+from .search.exact import Tools
 from .search.incumbent import Incumbent
 from .search.repair import without_idle_units
 
@@ -36,11 +37,8 @@ def best_reserve(
     starts: Sequence[Mask] = (),
 ) -> Solution | None:
     """None if it is proven that there is no plan."""
-    problem = _with_needed_units_locked(problem)
     incumbent = Incumbent(problem, gap_percent / 100)
-    for start in (problem.locked_in, *starts):
-        incumbent.offer(start)
-    bound = search(problem, areas_with_room(problem), incumbent, solver, control)
+    bound = improve(incumbent, solver, control, starts)
     if incumbent.selected is None:
         if bound < math.inf:
             raise NoPlanInTime
@@ -51,6 +49,21 @@ def best_reserve(
     return Solution(selected, Proof.of(objective, min(bound, objective), 0.0, gap_percent))
 
 
+def improve(
+    incumbent: Incumbent,
+    solver: Solver,
+    control: Control,
+    starts: Iterable[Mask] = (),
+    quick: bool = False,
+) -> float:
+    """Searches for plans that beat the incumbent, and gives a bound."""
+    problem = _with_needed_units_locked(incumbent.problem)
+    if not problem.rules.need_cuts and not incumbent.lists_all:
+        problem = _with_useless_units_locked(problem)
+    tools = Tools(solver, incumbent, ShapeCuts(problem), quick)
+    return search(problem, tools, list(starts), control)
+
+
 def _with_needed_units_locked(problem: ReserveProblem) -> ReserveProblem:
     """A unit is needed if it holds more of a feature than can be spared."""
     amounts = problem.amounts
@@ -59,3 +72,16 @@ def _with_needed_units_locked(problem: ReserveProblem) -> ReserveProblem:
     locked_in = problem.locked_in.copy()
     locked_in[amounts.indices[needed]] = True
     return replace(problem, locked_in=locked_in & ~problem.locked_out)
+
+
+def _with_useless_units_locked(problem: ReserveProblem) -> ReserveProblem:
+    """A unit is useless if it holds nothing and cannot shorten the perimeter."""
+    graph, locked_out = problem.graph, problem.locked_out.copy()
+    empty = (np.diff(problem.amounts_by_unit.indptr) == 0) & ~problem.locked_in
+    closed = graph.lengths @ locked_out
+    while (
+        useless := empty & ~locked_out & (2 * closed >= graph.outlines * problem.counts_perimeter)
+    ).any():
+        locked_out |= useless
+        closed += np.asarray(graph.lengths[useless].sum(axis=0)).ravel()
+    return replace(problem, locked_out=locked_out)

@@ -13,6 +13,16 @@ from ..errors import ZonewrightError
 from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings
 from .waiting import abandoned_on_cancel
 
+# A program that steers the branching itself does better with cheap nodes than with careful ones.
+QUICK_NODES = {
+    "conflict/enable": False,
+    "branching/relpscost/maxreliable": 1,
+    "branching/relpscost/sbiterquot": 0.1,
+    "branching/relpscost/sbiterofs": 1000,
+    "branching/relpscost/initcand": 10,
+    "branching/relpscost/maxlookahead": 4,
+}
+
 
 def solve(program: Program, settings: Settings, control: Control) -> Result:
     return abandoned_on_cancel(partial(_solve, program, settings, control), control)
@@ -45,6 +55,7 @@ def _solve(program: Program, settings: Settings, control: Control) -> Result:
         add_rows(model, variables, program.spare, control.check, initial=False, removable=True)
         model.setParam("constraints/linear/sepafreq", 1)
     if program.priority is not None:
+        model.setParams(QUICK_NODES)
         for column in np.flatnonzero(program.priority):
             model.chgVarBranchPriority(variables[column], int(program.priority[column]))
     if math.isfinite(settings.cutoff):

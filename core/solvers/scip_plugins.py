@@ -112,7 +112,7 @@ class LazyRows(Conshdlr):
         broken = self._broken(None, whole=True)
         if broken is None:
             return {"result": SCIP_RESULT.FEASIBLE}
-        add_rows(self.model, self._variables, broken)
+        add_rows(self.model, self._variables, broken, removable=True)
         return {"result": SCIP_RESULT.CONSADDED}
 
     def consenfops(self, *_: object) -> dict[str, int]:

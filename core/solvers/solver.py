@@ -54,7 +54,7 @@ class Solver:
     """A context manager: some back ends keep a child process between solves."""
 
     def __init__(self, choice: Choice = Choice.AUTOMATIC, seed: int = 0) -> None:
-        self._seed = seed
+        self.seed = seed
         self._child = Child()
         try:
             self.name, self._backend = self._find(choice)
@@ -79,7 +79,7 @@ class Solver:
         """Solves to a relative `gap`, looking only for solutions at least as good as `cutoff`."""
         factor = objective_factor(program)
         limit = math.inf if cutoff is None else cutoff * factor
-        settings = Settings(gap, limit, self._seed, _reporter(control, factor), nodes)
+        settings = Settings(gap, limit, self.seed, _reporter(control, factor), nodes)
         if control.expired():
             result = Result(Outcome.STOPPED, -math.inf)
         else:

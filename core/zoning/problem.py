@@ -38,6 +38,10 @@ class Plan:
             ordered, sum(zone.interest for zone in ordered), sum(zone.spread for zone in ordered)
         )
 
+    @property
+    def cells(self) -> Ints:
+        return np.sort(np.concatenate([zone.cells for zone in self.zones]))
+
 
 @dataclass(frozen=True)
 class Solution:

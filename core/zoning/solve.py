@@ -61,9 +61,9 @@ class Zoner:
 
     def __init__(self, problem: ZoningProblem, solver: Solver, gap_percent: float) -> None:
         self._area = usable_area(problem)
-        self._ladder = Ladder(self._area)
+        self.ladder = Ladder(self._area)
         self._solver = solver
-        self._gap_percent = gap_percent
+        self.gap_percent = gap_percent
         self._plans: list[Plan] = []
         self._bounds: dict[Goal, float] = {}
         self._step = _common_step(self._area)
@@ -86,27 +86,25 @@ class Zoner:
         proof = replace(proof, objective=plan.spread, bound=bound)
         return pareto.Point(plan, plan.interest, plan.spread, proof)
 
-    def _solve(self, goal: Goal, control: Control) -> tuple[Plan, Proof]:
-        area = self._area
-        scale = goal.objective.gain(float(np.abs(area.values).max()), -1.0) or 1.0
-        search = Search(
-            goal,
-            area.problem.zones,
-            self._solver,
-            control,
-            self._gap_percent / 100,
-            scale,
-            self._step,
-        )
+    def scale(self, goal: Goal) -> float:
+        return goal.objective.gain(float(np.abs(self._area.values).max()), -1.0) or 1.0
+
+    def search(self, goal: Goal, control: Control) -> Search:
+        zones, gap = self._area.problem.zones, self.gap_percent / 100
+        search = Search(goal, zones, self._solver, control, gap, self.scale(goal), self._step)
         search.earlier = self._plans
+        return search
+
+    def _solve(self, goal: Goal, control: Control) -> tuple[Plan, Proof]:
+        area, search = self._area, self.search(goal, control)
         search.offer(max(self._plans, key=lambda it: (goal.value(it), -it.spread), default=None))
         search.limit(self._bounds.get(goal, math.inf))
-        (solve_single if area.problem.zones == 1 else solve_several)(self._ladder, search)
+        (solve_single if area.problem.zones == 1 else solve_several)(self.ladder, search)
         if search.plan is None:
             raise _no_plan(area.problem, proven=search.bound == -math.inf)
         self._bounds[goal] = bound = search.final_bound
         control.progress(1.0)
-        return search.plan, Proof.of(search.value, bound, scale, self._gap_percent)
+        return search.plan, Proof.of(search.value, bound, search.scale, self.gap_percent)
 
 
 def _common_step(area: Area) -> float:

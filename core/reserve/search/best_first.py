@@ -5,51 +5,58 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ...arrays import Mask
 from ...control import Control
-from ...solvers.solver import Solver
 from ..problem import ReserveProblem
+from ..room import areas_with_room, least_perimeter
 from .branch import Branch
 from .centres import likely_centre
-from .cuts import ShapeCuts
 from .exact import Tools
-from .incumbent import Incumbent
+from .incumbent import SMALL, Incumbent
 from .knowledge import Knowledge
 from .start import first_selections, priced
 
 # Beside a cost this many times the best objective, a solver's tolerance could hide a better plan.
 WIDEST_RANGE = 100.0
+REPAIRED_STARTS = 6
 
 
 def search(
     problem: ReserveProblem,
-    areas: list[Mask],
-    incumbent: Incumbent,
-    solver: Solver,
+    tools: Tools,
+    starts: Sequence[Mask],
     control: Control,
 ) -> float:
-    """Improves the incumbent, and gives a bound. Every plan must lie within one of the areas."""
+    """Improves the incumbent, and gives a bound. The starts need not keep the rules."""
+    incumbent, areas = tools.incumbent, areas_with_room(problem)
     bound, worth = priced(problem, control)
+    bound = max(bound + problem.boundary_weight * least_perimeter(problem), problem.floor)
+    for start in (problem.locked_in, *starts):
+        incumbent.offer(start)
     opening = control.share(0.3)
     for area in areas:
-        for selected in first_selections(problem, worth, ~area):
-            if incumbent.selected is not None and opening.expired():
+        selections: Iterable[Mask] = starts[-REPAIRED_STARTS:]
+        if math.isinf(incumbent.level) or problem.graph.units > SMALL:
+            selections = itertools.chain(selections, first_selections(problem, worth, ~area))
+        for selected in selections:
+            if bound >= incumbent.goal or (
+                math.isfinite(incumbent.objective) and opening.expired()
+            ):
                 break
             centre = None
             if problem.rules.max_radius is not None:
                 centre = likely_centre(problem, selected, np.flatnonzero(area))
             incumbent.repair(selected, ~area, centre, control)
-    tools = Tools(solver, incumbent, ShapeCuts(problem))
     while True:
         branches = [Branch(tools, Knowledge.of(problem, area, bound), control) for area in areas]
-        dearest = problem.cost[~problem.locked_out & (problem.cost < incumbent.cutoff)].max(
-            initial=0
-        )
-        found = _least_bound(branches, incumbent, dearest / WIDEST_RANGE, control)
-        if incumbent.objective >= dearest / WIDEST_RANGE:
+        in_play = ~problem.locked_out & (problem.cost < incumbent.cutoff)
+        floor = problem.cost[in_play].max(initial=0) / WIDEST_RANGE
+        found = _least_bound(branches, incumbent, floor, control)
+        if incumbent.level >= floor:
             return incumbent.final_bound(found)
 
 
@@ -59,7 +66,7 @@ def _least_bound(
     """Gives up if the incumbent falls below the floor."""
     order, settled = itertools.count(), math.inf
     heap = [(branch.known.bound, next(order), branch) for branch in branches]
-    while heap and heap[0][0] < incumbent.goal and incumbent.objective >= floor:
+    while heap and heap[0][0] < incumbent.goal and incumbent.level >= floor:
         if control.expired():
             break
         incumbent.tell(min(settled, heap[0][0]), control)

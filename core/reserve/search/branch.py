@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...control import Control
+from .anneal import annealed
 from .bounding import Bounding
 from .centres import halves, likely_centre, too_wide
 from .cuts import near_miss_cut
@@ -16,6 +17,7 @@ from .exact import Tools, solve_free
 from .incumbent import keeps_sums
 from .knowledge import Knowledge
 from .model import Model
+from .polish import polish
 from .reshape import joined
 
 FIRST_KERNEL = 50  # free units
@@ -42,9 +44,16 @@ class Branch:
         centres = known.centres if self._centre_is_open() else None
         if centres is not None and too_wide(self._problem, self._x > 0.5, centres):
             self._scout_centre(centres)
-            self._split()
+            if not self._tools.quick:
+                self._split()
             return
         yield from self._improve()
+        for _ in polish(self._tools, control.share(0.5)) if self._far_from_proof() else ():
+            yield
+            if not self._far_from_proof():
+                break
+        if self._tools.quick:
+            return
         if self._far_from_proof() and self._problem.rules.one_part and known.centres is None:
             for share in (0.3, 0.05):
                 self._scout_near(
@@ -73,18 +82,25 @@ class Branch:
         incumbent, size = self._incumbent, FIRST_KERNEL
         self._round()
         yield
+        if self.known.centres is None and not self._problem.floor and self._far_from_proof():
+            for selected in annealed(self._problem, self._tools.solver.seed, self._control):
+                self._repair(selected)
+            yield
+            if self._tools.quick and self._problem.boundary_weight:
+                return
         while size < min(2 * len(self._free()) // 3, LAST_KERNEL):
             before = incumbent.objective
-            self._solve(
-                self._kernel(size), self._control.share(0.3), incumbent.gap / 10, KERNEL_NODES
-            )
+            turn, gap = self._control.share(0.3), incumbent.gap / 10
+            settled = self._solve(self._kernel(size), turn, gap, KERNEL_NODES)
             yield
+            if not settled and size > FIRST_KERNEL and math.isfinite(incumbent.objective):
+                break
             if incumbent.objective == before and (math.isfinite(before) or size > 400):
                 break
             size *= 2
 
     def _far_from_proof(self) -> bool:
-        return self.known.bound < (1 - FAR) * self._incumbent.objective
+        return self.known.bound < (1 - FAR) * self._incumbent.level
 
     def _scout(self, known: Knowledge) -> None:
         """Looks for good plans in a part of the branch. What it proves there is of no use."""
@@ -137,7 +153,7 @@ class Branch:
             history.append(relaxed.bound)
             if len(model.variables.free) > MOST_TO_PROBE and len(history) % 4 == 1:
                 self._round()
-            if _stalled(history, incumbent.objective) or not bounding.cut_off(relaxed.values):
+            if _stalled(history, incumbent.level) or not bounding.cut_off(relaxed.values):
                 if probe and bounding.warm:
                     bounding.probe(relaxed.values, known.states, cutoff, control)
                 break
@@ -146,7 +162,9 @@ class Branch:
         known.raise_bound(known.states.min(axis=0).max(), cutoff)
 
     def _round(self) -> None:
-        for level in (0.5, 0.01):
+        """A relaxation mixes a few plans, so it is cut at each level that they give."""
+        levels, counts = np.unique(np.round(self._x[self._x > 0.01], 3), return_counts=True)
+        for level in (0.5, 0.01, *levels[np.argsort(-counts, kind="stable")[:3]] - 0.001):
             self._repair(self._x > level)
 
     def _repair(self, selected: Mask) -> Mask | None:
@@ -183,7 +201,7 @@ class Branch:
         self._repair(found.plan)
         if not (keeps_sums(problem, found.plan) and self._centre_is_open()):
             known.add_cuts([near_miss_cut(problem, found.plan)])
-        else:
+        elif not self._tools.quick:
             self._split()
         return False
 

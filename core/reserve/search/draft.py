@@ -20,6 +20,8 @@ class Draft:
         self._exits: list[bool] = problem.exits.tolist()
         self.count = int(selected.sum())
         self.surplus: Floats = problem.amounts @ selected - problem.needed
+        self.room: Floats = problem.apart.caps - problem.earlier @ selected  # in each earlier plan
+        self._earlier: Mask = problem.earlier.astype(bool).toarray().T
         self.perimeter = graph.perimeter(selected)
         self.shared: Floats = graph.lengths @ selected  # each node's border with the plan
         self._depth: list[float] = []
@@ -34,12 +36,18 @@ class Draft:
         """What selecting each unit adds to the perimeter, and so what dropping it takes off."""
         return self._graph.outlines[units] - 2 * self.shared[units]
 
+    def blocked(self) -> Mask:
+        """The nodes of the earlier plans of which it may take no more."""
+        return self._earlier[:, self.room <= 0].any(axis=1)
+
     def can_spare(self, unit: int) -> bool:
         features, amounts = self._amounts(unit)
         return bool((self.surplus[features] >= amounts).all())
 
     def can_add(self, unit: int) -> bool:
         rules, neighbours = self.problem.rules, self._graph.neighbours[unit]
+        if len(self.room) and (self.room < self._earlier[unit]).any():
+            return False
         if rules.one_part and self.count and not any(self._chosen[each] for each in neighbours):
             return False
         if rules.max_radius is not None and self._depth_of(unit) > rules.max_radius:
@@ -66,6 +74,8 @@ class Draft:
             self._depth[unit] = self._depth_of(unit) if adding else math.inf
         self.selected[unit] = self._chosen[unit] = adding
         self.count += sign
+        if len(self.room):
+            self.room -= sign * self._earlier[unit]
         self.perimeter += sign * float(self.lengthening(unit))
         features, amounts = self._amounts(unit)
         self.surplus[features] += sign * amounts

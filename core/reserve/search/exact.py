@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Floats, Mask
 from ...control import Control
 from ...solvers.backoff import Backoff
+from ...solvers.listing import listing
 from ...solvers.program import Outcome, Rows
 from ...solvers.solver import Solver
 from .cuts import ShapeCuts
@@ -24,6 +25,7 @@ class Tools:
     solver: Solver
     incumbent: Incumbent
     shape: ShapeCuts
+    quick: bool = False  # Branches stop before their costly steps.
     scouting: Backoff = field(default_factory=lambda: Backoff(most=30))
 
 
@@ -41,7 +43,7 @@ def solve_free(
     tools: Tools,
     known: Knowledge,
     fixed: tuple[Mask, Mask],
-    repair: Callable[[Mask], Mask | None],
+    repair: Callable[[Mask], Mask | None] | None,
     control: Control,
     gap: float,
     nodes: int | None,
@@ -52,13 +54,14 @@ def solve_free(
         return Finding(True, math.inf, None, [])
     if (taken | barred).all():
         valid = incumbent.offer(taken)
-        return Finding(True, problem.objective(taken) if valid else math.inf, None, [])
+        bound = problem.objective(taken) if valid and not incumbent.lists_all else math.inf
+        return Finding(True, bound, None, [])
     model = Model(problem, taken, barred)
     variables = model.variables
     separator = tools.shape.separator(variables, known.centres)
 
     def mend(values: Floats) -> Floats | None:
-        plan = repair(variables.selection(values))
+        plan = None if repair is None else repair(variables.selection(values))
         return variables.values(plan) if plan is not None and variables.admits(plan) else None
 
     program = replace(
@@ -67,11 +70,16 @@ def solve_free(
         spare=_not_redundant(variables.rows(known.cuts)),
         repair=mend,
     )
+    if incumbent.lists_all:
+        program = listing(
+            program, lambda x: incumbent.offer(variables.selection(x)), lambda: incumbent.to_beat
+        )
     limit = incumbent.to_beat if math.isfinite(incumbent.to_beat) else None
     result = tools.solver.solve(model.with_counts(program), control, gap, limit, nodes)
     plan = None if result.values is None else variables.selection(result.values)
     cuts = [] if separator is None else separator.found
-    return Finding(result.status is not Outcome.STOPPED, result.bound, plan, cuts)
+    bound = min(result.bound, incumbent.to_beat) if incumbent.lists_all else result.bound
+    return Finding(result.status is not Outcome.STOPPED, bound, plan, cuts)
 
 
 def _not_redundant(rows: Rows) -> Rows:

@@ -10,6 +10,8 @@ import numpy as np
 from ...arrays import Mask
 from ...control import Control
 from ...errors import Message
+from ...portfolio.options import Option
+from ...portfolio.shelf import Shelf
 from ...solvers.solver import SECONDS_BETWEEN_NOTES
 from ..problem import ReserveProblem
 from .repair import repaired
@@ -19,8 +21,12 @@ SMALL = 1000  # units
 
 
 class Incumbent:
-    def __init__(self, problem: ReserveProblem, gap: float) -> None:
-        self._problem, self.gap = problem, gap
+    """Only plans below the ceiling are sought, though one above it is kept until then."""
+
+    lists_all = False
+
+    def __init__(self, problem: ReserveProblem, gap: float, ceiling: float = math.inf) -> None:
+        self.problem, self.gap, self._ceiling = problem, gap, ceiling
         self.selected: Mask | None = None
         self.objective = math.inf
         self._grain = _grain(problem)
@@ -28,29 +34,33 @@ class Incumbent:
         self._told = time.monotonic()
 
     @property
+    def level(self) -> float:
+        return min(self.objective, self._ceiling)
+
+    @property
     def to_beat(self) -> float:
         """A better plan is below this."""
-        if self.selected is None:
-            return math.inf
+        if self.objective >= self._ceiling:
+            return self._ceiling
         return self.objective - max(0.9 * self._grain, PROVEN * self.objective)
 
     @property
     def goal(self) -> float:
         """A bound at this level ends the search."""
-        if self.selected is None:
-            return math.inf
+        if self.objective >= self._ceiling:
+            return self._ceiling
         return min(self.to_beat, self.objective * (1 - self.gap * (1 - 1e-6)))
 
     @property
     def cutoff(self) -> float:
         """Plans from this level up are set aside. On a small problem, that loses no better one."""
-        return self.to_beat if self._problem.graph.units <= SMALL else self.goal
+        return self.to_beat if self.problem.graph.units <= SMALL else self.goal
 
     def final_bound(self, bound: float) -> float:
         if self._grain and math.isfinite(bound):
             steps = bound / self._grain
             bound = max(bound, math.ceil(steps - 0.01 - PROVEN * abs(steps)) * self._grain)
-        return self.objective if bound >= self.to_beat else bound
+        return self.level if bound >= self.to_beat else bound
 
     def tell(self, bound: float, control: Control) -> None:
         if self.selected is not None and time.monotonic() >= self._told + SECONDS_BETWEEN_NOTES:
@@ -60,12 +70,15 @@ class Incumbent:
 
     def offer(self, selected: Mask) -> bool:
         """Takes the plan if it is better. Says whether it keeps every rule."""
-        if not keeps_rules(self._problem, selected):
+        if not keeps_rules(self.problem, selected):
             return False
-        objective = self._problem.objective(selected)
+        self._take(selected)
+        return True
+
+    def _take(self, selected: Mask) -> None:
+        objective = self.problem.objective(selected)
         if objective < self.objective:
             self.selected, self.objective = selected, objective
-        return True
 
     def repair(
         self, selected: Mask, barred: Mask, centre: int | None, control: Control
@@ -75,10 +88,31 @@ class Incumbent:
         if key in self._tried:
             return None
         self._tried.add(key)
-        plan = repaired(self._problem, selected, barred, centre, control)
+        plan = repaired(self.problem, selected, barred, centre, control)
         if plan is not None:
             self.offer(plan)
         return plan if plan is self.selected else None
+
+
+class Lister(Incumbent):
+    """Puts every plan on a shelf. The one to beat is the last there, once it is full."""
+
+    lists_all = True
+
+    def __init__(
+        self, problem: ReserveProblem, gap: float, shelf: Shelf[Mask], ceiling: float
+    ) -> None:
+        exact = problem.graph.units <= SMALL and not problem.floor
+        super().__init__(problem, 0.0 if exact else gap, ceiling)
+        self._shelf, self.objective = shelf, shelf.level
+
+    def _take(self, selected: Mask) -> None:
+        self._shelf.offer(option_of(self.problem, selected))
+        self.objective = self._shelf.level
+
+
+def option_of(problem: ReserveProblem, selected: Mask) -> Option[Mask]:
+    return Option(selected, np.flatnonzero(selected), problem.objective(selected))
 
 
 def keeps_rules(problem: ReserveProblem, selected: Mask) -> bool:
@@ -98,6 +132,7 @@ def keeps_rules(problem: ReserveProblem, selected: Mask) -> bool:
 
 def keeps_sums(problem: ReserveProblem, selected: Mask) -> bool:
     met = (problem.amounts @ selected >= problem.needed).all()
+    met &= (problem.earlier @ selected <= problem.apart.caps).all()
     return bool(met) and problem.graph.perimeter(selected) <= problem.longest_perimeter
 
 

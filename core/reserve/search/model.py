@@ -30,6 +30,13 @@ class Model:
             rows.append(Rows.of(perimeter[None], upper=problem.longest_perimeter))
         if problem.rules.one_part and not taken.any() and not (problem.needed > 0).any():
             rows.append(Rows.of(on_nodes(graph, sparse.csr_matrix(~barred)), lower=1))
+        if problem.apart:
+            caps = problem.apart.caps
+            rows.append(Rows(on_nodes(graph, problem.earlier), np.full(len(caps), -np.inf), caps))
+        if problem.floor:  # Unless z is held from below too, it sinks to lift the objective.
+            ends = term[graph.first[variables.open]] + term[graph.second[variables.open]]
+            rows.append(Rows.of(ends - term[graph.nodes + variables.open], upper=1))
+            rows.append(Rows.of(weights[None], lower=problem.floor))
         listed = Rows.stack([self._targets(), variables.rows(Rows.stack(rows))])
         integer = np.arange(size) < free
         self.program = Program(
@@ -78,6 +85,10 @@ class Model:
         """What is still missing. No amount counts for more, which also tames a huge one."""
         problem, variables = self._problem, self.variables
         missing = problem.needed - problem.amounts @ variables.taken
+        whole = np.ones(len(missing), bool)
+        broken = np.flatnonzero(problem.amounts.data % 1)
+        whole[np.searchsorted(problem.amounts.indptr, broken, side="right") - 1] = False
+        missing = np.where(whole, np.ceil(missing), missing)
         short = missing > 0
         shares = (sparse.diags(1 / missing[short]) @ problem.amounts[short]).tocsr()
         shares = shares[:, variables.free].minimum(1).tocsr()

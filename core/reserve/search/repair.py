@@ -23,6 +23,8 @@ def repaired(
     if shaped is None:
         return None
     draft = Draft(problem, shaped, centre)
+    if not _shed(draft, control):
+        return None
     weight = problem.boundary_weight
     typical = problem.cost[~barred].mean() / (problem.graph.outlines[~barred].mean() or 1.0) or 1.0
     for _ in range(5):
@@ -61,12 +63,39 @@ def without_idle_units(problem: ReserveProblem, selected: Mask, control: Control
     return selected
 
 
+def _shed(draft: Draft, control: Control) -> bool:
+    """Drops the units of earlier plans that bring least for their price, down to the caps."""
+    problem = draft.problem
+    if not (draft.room < 0).any():
+        return True
+    worth = problem.amounts.T @ (1 / np.maximum(problem.needed, 1e-300) * (problem.needed > 0))
+    worth *= problem.objective(draft.selected) / (worth[draft.selected].sum() or 1.0)
+    while (over := draft.room < 0).any():
+        control.check()
+        draft.measure_depth()
+        relief = problem.earlier.T @ over
+        units = np.flatnonzero(draft.selected & ~problem.locked_in & (relief > 0))
+        price = problem.cost[units] + problem.boundary_weight * draft.lengthening(units)
+        loss = worth[units] - price
+        order = np.argsort((loss - loss.min(initial=0) + worth.mean()) / relief[units])
+        count, batch = draft.count, max(1, -draft.room.min() * BATCH)
+        for unit in units[order].tolist():
+            if draft.can_drop(unit):
+                draft.flip(unit)
+                if count - draft.count >= batch:
+                    break
+        if count == draft.count:
+            return False
+    return True
+
+
 def _grow(draft: Draft, barred: Mask, weight: float, control: Control) -> bool:
     """Adds the units that bring most of what is missing for their price."""
     problem = draft.problem
     refused = barred.copy()
     while (draft.surplus < 0).any() or (problem.rules.one_part and not draft.count):
         control.check()
+        refused |= draft.blocked()
         free = ~draft.selected & ~refused
         near = free & (draft.shared > 1e-9) if problem.rules.one_part and draft.count else free
         units = np.flatnonzero(near)

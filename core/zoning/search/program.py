@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Ints
+from ...solvers.listing import listing
 from ...solvers.program import Program, Rows
 from ...space.connectivity import Graph, grid_graph, rooted_cuts
 from ..problem import Plan
@@ -40,11 +42,19 @@ class ZoningProgram:
             maximise=True,
             lazy=self._broken_rows if self._graphs or search.goal.has_side else None,
         )
+        if search.shelf is not None:
+            program = listing(
+                replace(program, lazy=self._broken_or_off_centre),
+                lambda values: search.offer(self._plan(values)),
+                lambda: search.exact_cutoff if exactly else search.cutoff,
+            )
         # The solver's tolerances blur the edge of a gap, so it is given a little less.
         gap, cutoff = (0.0, search.exact_cutoff) if exactly else (0.9 * search.gap, search.cutoff)
         result = search.solver.solve(program, search.control, gap, cutoff)
         if result.values is not None:
             search.offer(self._plan(result.values))
+        if search.shelf is not None:
+            return max(result.bound, search.exact_cutoff if exactly else search.cutoff)
         return result.bound
 
     def _rows(self) -> list[Rows]:
@@ -71,6 +81,12 @@ class ZoningProgram:
         if goal.has_side:
             side = goal.side.gain(self._interest, self._spread)
             rows.append(Rows.of(side[None, :], lower=goal.floor))
+        if apart := self._search.apart:
+            earlier = apart.rows(area.cells[self._units])
+            rows.append(Rows(earlier, np.full(len(apart.caps), -np.inf), apart.caps))
+        if self._search.top < np.inf:
+            gains = goal.objective.gain(self._interest, self._spread)
+            rows.append(Rows.of(gains[None, :], upper=self._search.top))
         supports = [
             (start + unit, [start + other for other in neighbours])
             for start, graph in zip(centres.tolist(), self._graphs)
@@ -102,6 +118,25 @@ class ZoningProgram:
         if whole and not self._search.goal.allows(interest, spread):
             # It keeps the side condition only to the solver's tolerance. Rule out this one point.
             return Rows.of(2 * values[None, :] - 1, upper=values.sum() - 1)
+        return None
+
+    def _broken_or_off_centre(self, values: Floats) -> Rows | None:
+        """With a poor centre, a zone would pass for worse than it is."""
+        broken, area = self._broken_rows(values), self._area
+        if broken is not None or self._search.goal.ignores_spread or (values % 1 > 0).any():
+            return broken
+        for start, block in zip(self._starts.tolist(), self._blocks):
+            if not (taken := values[start : start + len(block)] > 0)[0]:
+                continue
+            better = int(
+                np.searchsorted(area.cells, area.problem.zone(area.cells[block[taken]]).centre)
+            )
+            excess = area.distances(block[0], block) - area.distances(better, block)
+            if excess[taken].sum() > 1e-4:  # The row holds wherever the zone has that other cell.
+                most = np.sort(np.maximum(excess, 0))[-area.max_cells :].sum()
+                row = np.zeros((1, len(values)))
+                row[0, start : start + len(block)] = excess + most * (block == better)
+                return Rows.of(row, upper=most)
         return None
 
     def _plan(self, values: Floats) -> Plan:

@@ -36,7 +36,7 @@ CENTRES_PER_ZONE = 4  # in the first program
 
 def solve_several(ladder: Ladder, search: Search) -> None:
     goal, control, area = search.goal, search.control, ladder.area
-    if goal.ignores_spread and not area.problem.connected:
+    if goal.ignores_spread and not area.problem.connected and not search.restricted:
         search.offer(most_interesting(area, search))
         search.limit(bound_by_size(area, search))
         return

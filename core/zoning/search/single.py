@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..problem import Plan
+from .apart import ApartCentres
 from .area import Area
 from .centre import Centres
 from .exchange import offer_improved
@@ -42,11 +43,14 @@ def solve_single(ladder: Ladder, search: Search) -> None:
         return
     ladder = left[0]
     relaxations = ladder.bracket(goal, control)
-    _start(ladder, search, relaxations)
+    if not search.restricted:
+        _start(ladder, search, relaxations)
     search.limit(float(_bounds(ladder, search, relaxations, refine=False).max()))
     if search.bound <= search.exact_cutoff or control.expired():
         return
-    if area.problem.connected or goal.side == INTEREST or is_large:
+    narrows = area.problem.connected or goal.side == INTEREST or is_large
+    # A portfolio asks many questions, which gain more from sharing one survey.
+    if goal.ignores_spread if search.restricted else narrows:
         if search.value != narrowed_for:
             left = narrowed(ladder, search)
         if left is not None and goal.ignores_spread and _scout(left[0].area, left[1], search):
@@ -60,7 +64,8 @@ def solve_single(ladder: Ladder, search: Search) -> None:
     area = ladder.area
     bounds = np.minimum(_bounds(ladder, search, relaxations, refine=True), search.bound)
     bounds = np.minimum(bounds, gain_ceilings(area, goal.objective, ceilings))
-    centres = Centres(area, search, relaxations[0], max_spread(area, search), ladder.knapsacks)
+    kind = ApartCentres if search.restricted else Centres
+    centres = kind(area, search, relaxations[0], max_spread(area, search), ladder.knapsacks)
     search.limit(_best_first(centres, bounds))
 
 
@@ -124,7 +129,7 @@ def _best_first(centres: Centres, bounds: Floats) -> float:
     waiting = waiting[np.argsort(bounds[waiting], kind="stable")].tolist()
     # Among equal bounds the centre that is furthest along comes first.
     begun: list[tuple[float, int, int, Iterator[float]]] = []
-    unproven, spare = -math.inf, SPARE_STEPS
+    unproven, spare = -math.inf, SPARE_STEPS * (search.gap < 1 and search.top == math.inf)
     first = float(bounds.max())
     while waiting or begun:
         if waiting and (not begun or bounds[waiting[-1]] > -begun[0][0]):

@@ -6,11 +6,17 @@ import math
 from dataclasses import dataclass, field, replace
 
 from ...control import Control
+from ...portfolio.options import Apart, Option
+from ...portfolio.shelf import Shelf
 from ...solvers.solver import Solver
 from ..problem import Plan
 from .goal import INTEREST, Goal
 
 TOLERANCE = 1e-7  # A plan must be better by this share to count as better.
+
+
+def option_of(plan: Plan, goal: Goal) -> Option[Plan]:
+    return Option(plan, plan.cells, -goal.value(plan))
 
 
 @dataclass
@@ -27,9 +33,35 @@ class Search:
     bound: float = math.inf  # on every plan that beats the best so far
     # Every plan that has been the best so far, for this goal or for one before it.
     earlier: list[Plan] = field(default_factory=list)
+    # For the alternatives of a portfolio:
+    apart: Apart = field(default_factory=Apart)
+    shelf: Shelf[Plan] | None = None  # It takes every plan, and its last is the one to beat.
+    least: float = -math.inf  # A plan must be above this,
+    top: float = math.inf  # and at most this.
+
+    @property
+    def restricted(self) -> bool:
+        return bool(self.apart) or self.shelf is not None
+
+    def want_above(self, value: float) -> None:
+        if self._step and math.isfinite(value):
+            value = math.floor(value / self._step) * self._step
+        self.value = self.least = value
+
+    def list_on(self, shelf: Shelf[Plan]) -> None:
+        self.shelf, self.top = shelf, -shelf.floor
+        self.limit(self.top)
+        self.offer(shelf.best.plan)
 
     def offer(self, plan: Plan | None) -> None:
-        if plan is not None and (value := self.goal.value(plan)) > self.value:
+        if plan is None:
+            return
+        if self.shelf is not None:
+            self.shelf.offer(option_of(plan, self.goal))
+            self.value = -self.shelf.level if self.shelf.full else self.least
+        elif (value := self.goal.value(plan)) > self.value and (
+            not self.apart or self.apart.allows(plan.cells)
+        ):
             self.plan, self.value = plan, value
             self.earlier.append(plan)
 
@@ -64,8 +96,8 @@ class Search:
     @property
     def cutoff(self) -> float:
         """A bound of at most this is within the gap."""
-        if math.isinf(self.value):
-            return self.value
+        if self.value <= self.least:
+            return self.exact_cutoff
         within = self.value + self.gap * (1 - 1e-6) * abs(self.value)
         if self._step:
             within = (math.floor(within / self._step) + 1 - 1e-4) * self._step

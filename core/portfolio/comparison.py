@@ -1,0 +1,77 @@
+"""How the solutions of a run compare. It shares no code with the search for them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints
+from ..errors import Message, require
+from ..proof import Proof
+from .methods import Method, Wishes
+
+
+@dataclass(frozen=True)
+class Comparison:
+    selections: Sequence[Ints]
+    proofs: Sequence[Proof]
+    same_objective: bool = True  # False for a front, or for several weights
+
+    @cached_property
+    def _members(self) -> sparse.csr_matrix:
+        starts = np.cumsum([0, *map(len, self.selections)])
+        units = np.concatenate(self.selections)
+        shape = (len(self.selections), units.max(initial=0) + 1)
+        return sparse.csr_matrix((np.ones(len(units), np.int32), units, starts), shape)
+
+    @cached_property
+    def differences(self) -> Ints:
+        """[a, b]: how many units of solution a are not in solution b."""
+        shared = (self._members @ self._members.T).toarray()
+        return np.asarray(shared.diagonal()[:, None] - shared)
+
+    @cached_property
+    def least_differences(self) -> list[int | None]:
+        """From any earlier solution."""
+        later = range(1, len(self.selections))
+        return [None, *(int(self.differences[:each, each].min()) for each in later)]
+
+    @cached_property
+    def losses(self) -> list[float | None]:
+        """In percent; unset where that means nothing."""
+        best = self.proofs[0].objective
+
+        def loss(objective: float) -> float | None:
+            if not self.same_objective or (best == 0 and objective != 0):
+                return None
+            return 100 * abs(objective - best) / abs(best or 1)
+
+        return [loss(each.objective) for each in self.proofs]
+
+    def frequency(self, size: int) -> Floats:
+        """For each unit, the percent of the solutions that select it."""
+        return 100 * np.bincount(self._members.indices, minlength=size) / len(self.selections)
+
+    def check(self, wishes: Wishes) -> None:
+        """Raises unless every alternative keeps the method's promises."""
+        method, apart = wishes.method, self.differences + self.differences.T
+        require(np.count_nonzero(apart) == len(apart) * (len(apart) - 1), Message("it is a repeat"))
+        for loss, least in list(zip(self.losses, self.least_differences))[1:]:
+            if method is not Method.NEXT_BEST:
+                wanted = wishes.difference_from(len(self.selections[0]))
+                wanted = wanted if method is Method.BEST_THAT_DIFFER else 1
+                require((least or 0) >= wanted, Message("it is too like an earlier one"))
+            if method is not Method.BEST_THAT_DIFFER and self._loss_is_clear:
+                low = wishes.min_loss * (method is Method.NEXT_BEST)
+                within = low - 1e-3 <= (loss or 0) <= wishes.max_loss + 1e-3
+                require(within, Message("its loss is outside the limits"))
+
+    @property
+    def _loss_is_clear(self) -> bool:
+        """A best objective that is only a rounding error away from 0 gives no percent."""
+        spread = np.ptp([each.objective for each in self.proofs])
+        return bool(spread > 1e-6 and abs(self.proofs[0].objective) > 1e-6 * spread)

@@ -1,0 +1,27 @@
+"""What a problem must answer to have portfolios."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from ..control import Control
+from .options import Answer, Apart, T
+from .shelf import Shelf
+
+
+class Source(Protocol[T]):
+    """Gaps are in percent. A source may remember plans from one question to the next."""
+
+    sign: int  # The objective is sign · value: −1 where it is maximised.
+    scale: float  # the size of the objective's terms, for tolerances near 0
+
+    def first(self, gap: float, control: Control) -> Answer[T]:
+        """The best plan. Raises if there is none."""
+
+    def best(
+        self, apart: Apart, ceiling: float, gap: float, control: Control, quick: bool = False
+    ) -> Answer[T]:
+        """The best plan below the ceiling. With `quick`, only as far as cheap steps get."""
+
+    def fill(self, shelf: Shelf[T], gap: float, control: Control) -> float:
+        """Offers plans to the shelf. Gives a bound on those in its interval that it did not."""

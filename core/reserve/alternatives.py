@@ -1,0 +1,74 @@
+"""Answers a portfolio's questions about reserves."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Mask
+from ..control import Control
+from ..portfolio.options import Answer, Apart
+from ..portfolio.shelf import Shelf
+from ..solvers.solver import Solver
+from .faults import rules_at_fault
+from .problem import ReserveProblem
+from .search.incumbent import Incumbent, Lister, option_of
+from .search.moves import moves
+from .search.repair import without_idle_units
+from .solve import NoPlanInTime, improve
+
+REMEMBERED = 60
+STAGES = (0.1, 0.4, 1)
+FEW, STARTS = 20, 100
+
+
+class ReserveSource:
+    sign = 1
+
+    def __init__(self, problem: ReserveProblem, solver: Solver) -> None:
+        self._problem, self._solver = problem, solver
+        weights = np.append(problem.cost, problem.boundary_weight)
+        # No objective is a difference, so near 0 only what is below any cost is forgiven.
+        self.scale = float(weights[weights > 0].min()) if weights.any() else 1.0
+        self._plans: deque[Mask] = deque(maxlen=REMEMBERED)
+
+    def first(self, gap: float, control: Control) -> Answer[Mask]:
+        answer = self.best(Apart(), math.inf, gap, control)
+        if answer.option is None and answer.bound == math.inf:
+            raise rules_at_fault(self._problem, self._solver, control)
+        if answer.option is None:
+            raise NoPlanInTime
+        return answer
+
+    def best(
+        self, apart: Apart, ceiling: float, gap: float, control: Control, quick: bool = False
+    ) -> Answer[Mask]:
+        problem = replace(self._problem, apart=apart)
+        incumbent = Incumbent(problem, gap / 100, ceiling)
+        bound = improve(incumbent, self._solver, control, self._plans, quick)
+        if incumbent.selected is None:
+            return Answer(None, bound)
+        option = option_of(problem, without_idle_units(problem, incumbent.selected, control))
+        if not any((option.plan == each).all() for each in self._plans):
+            self._plans.append(option.plan)
+        return Answer(option if option.value < ceiling else None, bound)
+
+    def fill(self, shelf: Shelf[Mask], gap: float, control: Control) -> float:
+        problem = replace(self._problem, floor=max(shelf.floor, 0.0))
+        steps = partial(moves, self._problem)
+        shelf.wander([shelf.best], steps, control.share(0.5))
+        # Plans multiply so fast with the loss that a level a little too high would swamp the
+        # search. So the level rises in stages, each of which leads the way to better plans.
+        least, bound = max(shelf.floor, shelf.best.value), -math.inf
+        for share in STAGES if shelf.count > FEW and not problem.floor else STAGES[-1:]:
+            level = shelf.ceiling if share == 1 else least + share * (shelf.level - least)
+            lister = Lister(problem, gap / 100, shelf, level)
+            bound = max(bound, improve(lister, self._solver, control))
+            if bound >= shelf.level or control.expired():
+                break
+            shelf.wander(shelf.options[::-1][-STARTS:], steps, control.share(0.5))
+        return bound

@@ -1,0 +1,97 @@
+"""One zone that must differ from earlier plans: a price on each plan's cells, centre by centre."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize
+
+from ...arrays import Floats, Ints, Mask
+from ...space.shape import is_connected
+from ..problem import Plan
+from .centre import SMALL_PROGRAM, Centres
+from .market import DISCOUNTS
+from .program import ZoningProgram
+from .selection import best_first, reduced_costs, zone_gain
+
+
+class ApartCentres(Centres):
+    """Also for a search that lists its plans, where no centre is settled by its best zone."""
+
+    _fees: Floats | None = None  # Those that suited one centre are a good start for the next.
+
+    @cached_property
+    def _earlier(self) -> Mask:
+        return self.search.apart.rows(self.area.cells).astype(bool).toarray()
+
+    def steps(self, centre: int) -> Iterator[float]:
+        area, search, weights = self.area, self.search, self.search.goal.objective
+        sizes, caps = (area.min_cells, area.max_cells), search.apart.caps
+        patch = self._patch(centre) if area.problem.connected else None
+        units: Ints
+        if patch is None:
+            units, root = np.arange(len(area)), centre
+            gains = weights.gain(area.values, area.distances(centre, units))
+            if search.goal.ignores_spread:  # Each zone gets one centre: its best cell.
+                gains[area.rank < area.rank[centre]] = -math.inf
+        else:
+            units, root, gains = patch.units, patch.root, patch.gains(weights)
+        yield zone_gain(gains, root, sizes)
+        rebate = 0.0
+        if search.apart:
+            if self._fees is not None:
+                priced = gains - self._fees @ self._earlier[:, units]
+                yield zone_gain(priced, root, sizes) + float(self._fees @ caps)
+            if (fees := self._best_fees(units, gains, root)) is None:
+                yield -math.inf
+                return
+            self._fees, rebate = fees, float(fees @ caps)
+            gains = gains - fees @ self._earlier[:, units]
+            yield zone_gain(gains, root, sizes) + rebate
+        plain = gains
+        for discount in DISCOUNTS if patch is not None else ():
+            step = discount * weights.gain(area.value_range, -1.0)
+            tighter = self._patch(centre).tightened(plain, sizes, step, search.control)
+            gains = min(gains, tighter, key=lambda each: zone_gain(each, root, sizes))
+            yield zone_gain(gains, root, sizes) + rebate
+
+        def block(cutoff: float) -> Ints:
+            if patch is not None:
+                return patch.useful(gains, sizes, cutoff - rebate)
+            losses, spare = reduced_costs(gains, root, sizes, cutoff - rebate)
+            return np.append(
+                centre, units[(losses <= spare) & (losses < math.inf) & (units != root)]
+            )
+
+        if len(small := block(search.exact_cutoff)) <= SMALL_PROGRAM and search.top == math.inf:
+            yield ZoningProgram(area, [small], search).solve(exactly=True)
+        else:
+            cutoff = search.cutoff
+            yield max(cutoff, ZoningProgram(area, [block(cutoff)], search).solve())
+
+    def _best_fees(self, units: Ints, gains: Floats, root: int) -> Floats | None:
+        """The duals of a zone that may fall apart and split cells. None if there is no zone."""
+        area, apart = self.area, self.search.apart
+        # No zone needs a cell below the best ones that are in no earlier plan.
+        listed = self._earlier[:, units].any(axis=0) & (gains > -math.inf)
+        others = best_first(np.where(listed, -math.inf, gains), area.max_cells)
+        places = np.union1d(np.flatnonzero(listed), [root, *others[~listed[others]]])
+        places = places[gains[places] > -math.inf]
+        count, scale = np.ones(len(places)), np.abs(gains[places]).max() or 1.0
+        found = optimize.linprog(
+            -gains[places] / scale,
+            np.vstack([self._earlier[:, units[places]], count, -count]),
+            [*apart.caps, area.max_cells, -area.min_cells],
+            bounds=np.column_stack([places == root, count]),
+            method="highs",
+        )
+        if found.status:
+            return None if found.status == 2 else np.zeros(len(apart.caps))
+        cells = area.cells[units[places[found.x > 0.5]]]
+        whole = not area.problem.connected or is_connected(cells, area.problem.width)
+        if whole and area.min_cells <= len(cells) <= area.max_cells:
+            self.search.offer(Plan.of([area.problem.zone(cells)]))
+        return np.maximum(-found.ineqlin.marginals[:-2], 0) * scale
