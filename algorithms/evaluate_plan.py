@@ -94,7 +94,7 @@ class EvaluatePlanAlgorithm(Algorithm):
             reserves.write(outputs, cells, plans)
             if outputs.wants("REPORT"):
                 facts = about.facts(cells.grid)
-                outputs.text("REPORT", reserves.report(cells, plans, None, facts, control))
+                outputs.text("REPORT", reserves.report(cells, plans, facts, control))
             first = reserves.plan_row(cells, 1, plans[0])
             return {key: first[name] for key, name in NUMBERS.items()} | {"SOLUTIONS": len(plans)}
 

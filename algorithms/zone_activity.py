@@ -5,17 +5,21 @@ from __future__ import annotations
 import time
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.errors import Message, ZonewrightError
 from ..core.pareto import check_point_count
+from ..core.portfolio.comparison import Comparison
+from ..core.portfolio.methods import portfolio
 from ..core.typed import parse_list
 from ..core.zoning.advice import advice_on_repeats
+from ..core.zoning.alternatives import ZoningSource
 from ..core.zoning.check import checked
-from ..core.zoning.problem import ZoningProblem
+from ..core.zoning.problem import Solution, ZoningProblem
 from ..core.zoning.room import check_sizes
 from ..core.zoning.solve import pareto_front, weighted_sums
-from .support import activities, parameters, solving, zones
+from .support import activities, alternatives, parameters, solving, zones
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
 from .support.run import Run
@@ -83,8 +87,11 @@ class ZoneActivityAlgorithm(Algorithm):
                 ),
                 "0.25,0.5,0.75",
             ),
+            *alternatives.definitions(),
             *solving.definitions(),
             *zones.definitions(),
+            alternatives.frequency_definition(),
+            *alternatives.table_definitions(),
             QgsProcessingOutputNumber("BUFFER_SECONDS", tr("Time to find the feasible area (s)")),
             QgsProcessingOutputNumber("SOLVE_SECONDS", tr("Time to solve (s)")),
         ]
@@ -100,7 +107,14 @@ class ZoneActivityAlgorithm(Algorithm):
         else:
             weights = parse_list(run.text("LAMBDAS"), Message("The weights λ (LAMBDAS)"), 0, 1)
 
-        about = RunFacts(run, unused=["LAMBDAS" if is_front else "FRONT_POINTS"])
+        wishes = alternatives.wishes_of(run)
+        if wishes.count and len(weights) != 1:
+            raise ZonewrightError(
+                "Alternatives need a single objective. Choose the weighted sum (METHOD), and give "
+                "one weight λ (LAMBDAS)."
+            )
+        unused = {"LAMBDAS" if is_front else "FRONT_POINTS", *alternatives.unused(wishes)}
+        about = RunFacts(run, unused)
 
         def work(outputs: Outputs) -> dict[str, Any]:
             control, gap = settings.control(run), settings.gap_percent
@@ -112,21 +126,37 @@ class ZoneActivityAlgorithm(Algorithm):
                 buffered, stage = time.monotonic(), control.stage(0.1, 0.9)
                 shape = (count, least, most, connected, sea.grid.ground.aspects())
                 problem = ZoningProblem(sea.interest, sea.feasible.mask, *shape)
+                complete = True
                 if is_front:
                     solutions = pareto_front(problem, points, solver, gap, stage)
+                elif wishes.count:
+                    found = portfolio(ZoningSource(problem, weights[0], solver), wishes, gap, stage)
+                    solutions = [
+                        Solution(e.option.plan, e.proof, weights[0]) for e in found.members
+                    ]
+                    complete = found.complete
                 else:
                     solutions = weighted_sums(problem, weights, solver, gap, stage)
                 seconds = time.monotonic() - buffered
                 brief = control.stage(0.9, 0.9).within(max(1.0, seconds))
-                if advice := advice_on_repeats(problem, solutions, solver, gap, brief):
+                if len(weights) > 1 and (
+                    advice := advice_on_repeats(problem, solutions, solver, gap, brief)
+                ):
                     control.warn(advice)
             control.progress(0.9)
             measured = [checked(problem, solution, control) for solution in solutions]
-            results = solving.results([each.proof for each in solutions], is_front, control)
+            proofs = [each.proof for each in solutions]
+            comparison = Comparison([e.plan.cells for e in solutions], proofs, len(weights) == 1)
+            if wishes.count:
+                comparison.check(wishes)
+            results = solving.results(proofs, is_front, control, complete)
+            alternatives.write(outputs, comparison, sea.grid, ~np.isnan(sea.interest))
             zones.write(outputs, sea, solutions, measured)
             if outputs.wants("REPORT"):
                 facts = about.facts(sea.grid, solver.name)
-                outputs.text("REPORT", zones.report(sea, solutions, measured, facts, run.control))
+                outputs.text(
+                    "REPORT", zones.report(sea, solutions, measured, comparison, facts, control)
+                )
             return {
                 **results,
                 "FEASIBLE_CELLS": sea.feasible.cells,

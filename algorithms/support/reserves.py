@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...core.control import Control
+from ...core.portfolio.comparison import Comparison
 from ...core.report.colours import RESERVE
 from ...core.report.page import Facts
 from ...core.report.reserve import Plan, ReserveReport, reserve_html
@@ -48,6 +49,8 @@ PARETO_COLUMNS = {
     "gap_percent": float,
     "objective": float,
     "bound": float,
+    "beta_min": float,
+    "beta_max": float,
 }
 
 
@@ -75,7 +78,9 @@ def write(outputs: Outputs, cells: PlanningCells, plans: Sequence[Plan]) -> None
     grid, numbered = cells.grid, list(enumerate(plans, 1))
     rows = [plan_row(cells, number, plan) for number, plan in numbered]
     table = Table(RESERVE_COLUMNS, rows, [polygon_of(each.cells, grid) for each in plans], grid.crs)
-    outputs.table("OUTPUT", table, styles.by_solution(len(plans), opacity=110))
+    outputs.table(
+        "OUTPUT", table, styles.by_solution(len(plans), opacity=max(35, 110 // len(plans)))
+    )
 
     targets = cells.targets
     rows = [
@@ -101,12 +106,19 @@ def write(outputs: Outputs, cells: PlanningCells, plans: Sequence[Plan]) -> None
 
 
 def report(
-    cells: PlanningCells, plans: Sequence[Plan], plain: Plan | None, facts: Facts, control: Control
+    cells: PlanningCells,
+    plans: Sequence[Plan],
+    facts: Facts,
+    control: Control,
+    plain: Plan | None = None,
+    comparison: Comparison | None = None,
 ) -> str:
     problem = cells.problem
     cost = cells.on_grid(problem.cost, math.nan)
     locks = (cells.on_grid(problem.locked_in, False), cells.on_grid(problem.locked_out, False))
-    shown = ReserveReport(cost, *locks, cells.grid.ground, cells.targets, plans, plain, facts)
+    shown = ReserveReport(
+        cost, *locks, cells.grid.ground, cells.targets, plans, plain, comparison, facts
+    )
     return reserve_html(shown, tr, control)
 
 
@@ -116,6 +128,10 @@ def plan_row(cells: PlanningCells, number: int, plan: Plan) -> dict[str, Any]:
         "solution": number,
         "zone": 1,
         "area_km2": cells.grid.ground.area(plan.cells) / 1e6,
+        "beta_min": None if plan.weights is None else plan.weights[0],
+        "beta_max": None
+        if plan.weights is None or math.isinf(plan.weights[1])
+        else plan.weights[1],
         "targets_met": int(plan.measures.met.sum()),
     }
 

@@ -85,7 +85,9 @@ class Solving:
         )
 
 
-def results(proofs: Sequence[Proof], is_front: bool, control: Control) -> dict[str, Any]:
+def results(
+    proofs: Sequence[Proof], is_front: bool, control: Control, complete: bool = True
+) -> dict[str, Any]:
     status = weakest_status(proofs)
     if status is Status.TIME_LIMIT:
         control.warn(
@@ -97,7 +99,7 @@ def results(proofs: Sequence[Proof], is_front: bool, control: Control) -> dict[s
             )
         )
     return {
-        "STATUS": status.value,
+        "STATUS": (status if complete else Status.TIME_LIMIT).value,
         "OBJECTIVE": None if is_front else proofs[0].objective,
         "BOUND": None if is_front else proofs[0].bound,
         "GAP_PERCENT": largest_gap(proofs),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.control import Control
+from ...core.portfolio.comparison import Comparison
 from ...core.report.colours import ACTIVITIES, distinct
 from ...core.report.page import Facts
 from ...core.report.zoning import ZoningReport, zoning_html
@@ -108,13 +109,14 @@ def report(
     sea: Sea,
     solutions: Sequence[Solution],
     measured: Sequence[Sequence[MeasuredZone]],
+    comparison: Comparison,
     facts: Facts,
     control: Control,
 ) -> str:
     colours = dict(zip(KINDS, ACTIVITIES))
     activities = [(each, colours[key]) for key, each in sea.activities.items()]
     shown = (sea.interest, sea.grid.ground, activities, sea.feasible, solutions, measured)
-    return zoning_html(ZoningReport(*shown, facts), tr, control)
+    return zoning_html(ZoningReport(*shown, comparison, facts), tr, control)
 
 
 def _zone_row(sea: Sea, solution: int, number: int, measured: MeasuredZone) -> dict[str, Any]:

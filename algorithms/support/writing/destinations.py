@@ -74,6 +74,13 @@ def destinations_of(run: Run) -> dict[str, Destination]:
     return found
 
 
+def is_temporary(run: Run, key: str) -> bool:
+    value = run.parameters.get(key)
+    if value is None or not isinstance(value, QgsProcessingOutputLayerDefinition):
+        return False
+    return bool(value.sink.staticValue() == "TEMPORARY_OUTPUT")
+
+
 def _file(run: Run, definition: Any) -> Destination:
     key, algorithm = definition.name(), run.algorithm
     if definition.type() != "rasterDestination":

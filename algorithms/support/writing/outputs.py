@@ -15,7 +15,7 @@ from osgeo import gdal
 
 from ..reading.grid import Grid
 from ..run import Run
-from .destinations import Destination, destinations_of
+from .destinations import Destination, destinations_of, is_temporary
 from .rasters import Band, write_raster
 from .styles import Style, style_on_loading
 from .tables import Table, write_table
@@ -31,6 +31,7 @@ class Outputs:
         self._staged: list[Destination] = []
         self._tables: list[tuple[Destination, Table]] = []
         self._styles: dict[str, Style] = {}
+        self._quiet: set[str] = set()
         self.results: dict[str, Any] = {}
 
     def __enter__(self) -> Outputs:
@@ -77,6 +78,10 @@ class Outputs:
             raise destination.failure(error) from None
         self._staged.append(destination)
 
+    def keep_off_the_map(self, *keys: str) -> None:
+        """For outputs that say little about this run. One that the user gave a file still loads."""
+        self._quiet.update(key for key in keys if is_temporary(self._run, key))
+
     def _aside(self, destination: Destination, name: str) -> Path:
         """A folder beside the destination, so that a file moves between them in one step."""
         if destination.key not in self._folders:
@@ -105,9 +110,12 @@ class Outputs:
             if isinstance(error, (OSError, RuntimeError)):
                 raise destination.failure(error) from None
             raise
+        context, quiet = self._run.context, {self.results.get(key) for key in self._quiet}
+        if not quiet.isdisjoint(loaded := context.layersToLoadOnCompletion()):
+            context.setLayersToLoadOnCompletion({at: loaded[at] for at in loaded.keys() - quiet})
         for key, location in self.results.items():
             if key in self._styles:
-                style_on_loading(self._run.context, location, self._styles[key])
+                style_on_loading(context, location, self._styles[key])
 
     def _make_room(self, destination: Destination, undo: list[Callable[[], object]]) -> None:
         """Sets aside what would be overwritten."""

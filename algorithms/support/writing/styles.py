@@ -21,11 +21,13 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
-from ....core.report.colours import SEA, distinct
+from ....core.report.colours import FREQUENCY, SEA, distinct
 from ..headings import headings
 from ..text import tr
 
 Style = Callable[[QgsMapLayer], None]
+
+SHOWN_AT_FIRST = 12  # solutions; the others are a tick away, in the legend
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -67,12 +69,14 @@ def by_solution(count: int, opacity: int = 35) -> Style:
             fill = f"{colour.red()},{colour.green()},{colour.blue()},{opacity}"
             look = {"color": fill, "outline_color": colour.name(), "outline_width": "0.6"}
             label = tr("Solution {number}").format(number=number)
-            categories.append(QgsRendererCategory(number, QgsFillSymbol.createSimple(look), label))
+            symbol, shown = QgsFillSymbol.createSimple(look), number <= SHOWN_AT_FIRST
+            categories.append(QgsRendererCategory(number, symbol, label, shown))
         renderer = QgsCategorizedSymbolRenderer("solution", categories)
         largest_first = QgsFeatureRequest.OrderByClause("cells", ascending=False)
         renderer.setOrderBy(QgsFeatureRequest.OrderBy([largest_first]))
         renderer.setOrderByEnabled(True)
         layer.setRenderer(renderer)
+        layer.setDisplayExpression('"solution"')
         with_headings(layer)
 
     return style
@@ -92,10 +96,19 @@ def classes(looks: Sequence[tuple[str, str]], opacity: float = 1.0) -> Style:
     return style
 
 
-def ramp(least: float, greatest: float) -> Style:
+def frequency(layer: QgsMapLayer) -> None:
+    """Cells that no solution selects are not drawn."""
+    ramp(0, 100, ("#00ffffff", *FREQUENCY[1:]), floor=True)(layer)
+
+
+def ramp(least: float, greatest: float, shades: Sequence[str] = SEA, floor: bool = False) -> Style:
+    """With `floor`, the first shade is for the least value alone."""
+
     def style(layer: QgsMapLayer) -> None:
-        step = (greatest - least) / (len(SEA) - 1)
-        stops = [(least + place * step, colour) for place, colour in enumerate(SEA)]
+        step = (greatest - least) / (len(shades) - 1 - floor)
+        stops = [(least + place * step, colour) for place, colour in enumerate(shades[floor:])]
+        if floor:
+            stops[0:1] = [(least, shades[0]), (least + step / 300, shades[1])]
         colours = QgsColorRampShader(least, greatest)
         colours.setColorRampItemList(
             [QgsColorRampShader.ColorRampItem(at, QColor(each), f"{at:.3g}") for at, each in stops]
