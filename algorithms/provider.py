@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from .design_reserve import DesignReserveAlgorithm
 from .evaluate_plan import EvaluatePlanAlgorithm
 from .feasible_area import FeasibleAreaAlgorithm
+from .find_site import FindSiteAlgorithm
 from .generate_reserve_problem import GenerateReserveProblemAlgorithm
 from .generate_seascape import GenerateSeascapeAlgorithm
 from .support.algorithm import ICON
@@ -18,6 +19,7 @@ ALGORITHMS = (
     ZoneActivityAlgorithm,
     DesignReserveAlgorithm,
     EvaluatePlanAlgorithm,
+    FindSiteAlgorithm,
     GenerateSeascapeAlgorithm,
     GenerateReserveProblemAlgorithm,
 )

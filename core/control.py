@@ -14,6 +14,9 @@ def _ignore(_: object) -> None:
     pass
 
 
+SECONDS_BETWEEN_NOTES = 5.0
+
+
 @dataclass(frozen=True)
 class Control:
     deadline: float = math.inf  # on the clock of time.monotonic
@@ -42,6 +45,29 @@ class Control:
         """The same control with a fraction of the time that is left."""
         return self.within(self.seconds_left * fraction)
 
+    def quiet(self) -> Control:
+        """For a step whose own progress and figures would mislead."""
+        return replace(self, progress=_ignore, note=_ignore)
+
     def stage(self, start: float, end: float) -> Control:
         """The same control for a step that fills this stretch of the progress bar."""
         return replace(self, progress=lambda done: self.progress(start + (end - start) * done))
+
+
+class Ticker:
+    """Moves the progress bar with the time used, and logs the state of a long search."""
+
+    def __init__(self, control: Control) -> None:
+        self._control, self._allowed = control, control.seconds_left
+        self._start = self._noted = time.monotonic()
+
+    def tell(self, best: float, bound: float) -> None:
+        now, allowed = time.monotonic(), self._allowed
+        used = now - self._start
+        # Without a deadline the bar only creeps towards its end.
+        self._control.progress(min(1.0, used / (allowed if 0 < allowed < math.inf else used + 60)))
+        if now - self._noted >= SECONDS_BETWEEN_NOTES and math.isfinite(best + bound) and best:
+            self._noted = now
+            text = "Best so far {best:.6g}, bound {bound:.6g}, gap {gap:.2g}%."
+            gap = 100 * abs(bound / best - 1)
+            self._control.note(Message(text, best=best, bound=bound, gap=gap))

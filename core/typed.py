@@ -22,8 +22,10 @@ def parse_number(text: str, decimal_marks: str = "") -> float | None:
     return None if unclear else _number(text)
 
 
-def parse_list(text: str, name: Message, least: float, most: float) -> list[float]:
-    """A comma may separate numbers or mark decimals; the reading that is in range is taken."""
+def parse_list(
+    text: str, name: Message, least: float, most: float, count: int | None = None
+) -> list[float]:
+    """A comma may separate numbers or mark decimals; the reading that fits is taken."""
     tidy = _tidy(text)
     splits = [re.split(r"[;\s]+|,\s+", tidy)]
     if ";" not in tidy:
@@ -53,6 +55,7 @@ def parse_list(text: str, name: Message, least: float, most: float) -> list[floa
             text=tidy,
             number=next(each for each in readings[-1] if not least <= each <= most),
         )
+    valid = [each for each in valid if len(each) == count] or valid
     if len(valid) > 1:
         first, second = ("; ".join(f"{number:g}" for number in each) for each in valid)
         raise ZonewrightError(

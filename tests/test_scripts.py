@@ -67,6 +67,13 @@ def test_the_published_reserves(reference_data, folder, settings, optimum):
     assert (results["STATUS"], round(results["OBJECTIVE"], 2)) == ("optimal", optimum)
 
 
+def test_the_reference_site(northeast):
+    layers = ["MAXIMIZE=fishing_effort.tif", "MINIMIZE=species_risk.tif", "OUTPUT=site.gpkg"]
+    done = run("findsite", northeast, *layers, "WEIGHTS=0.33,0.33", "COMPACTNESS=0.33")
+    results = json.loads(done.stdout)["results"]
+    assert (results["STATUS"], round(results["OBJECTIVE"], 6)) == ("optimal", 24.332950)
+
+
 def test_a_table_that_qgis_cannot_open_is_still_read(tmp_path):
     raster(tmp_path / "reef.tif", np.ones((2, 5)))
     (tmp_path / "targets.txt").write_text("name\tpercent\nreef\t70\n", "utf-16")

@@ -40,7 +40,12 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def group(self) -> str:
-        groups = {"zoning": tr("Zoning"), "reserves": tr("Reserves"), "samples": tr("Sample data")}
+        groups = {
+            "zoning": tr("Zoning"),
+            "reserves": tr("Reserves"),
+            "sites": tr("Sites"),
+            "samples": tr("Sample data"),
+        }
         return groups[self.groupId()]
 
     def icon(self) -> QIcon:

@@ -107,9 +107,9 @@ def raster_output(key: str, label: str, help: str, by_default: bool = True) -> P
     return described(QgsProcessingParameterRasterDestination(key, label, **extras), help)
 
 
-def polygon_output(key: str, label: str, help: str) -> Parameter:
-    kind = QgsProcessing.SourceType.TypeVectorPolygon
-    return described(QgsProcessingParameterFeatureSink(key, label, kind, **_destination(key)), help)
+def polygon_output(key: str, label: str, help: str, by_default: bool = True) -> Parameter:
+    kind, extras = QgsProcessing.SourceType.TypeVectorPolygon, _destination(key, by_default)
+    return described(QgsProcessingParameterFeatureSink(key, label, kind, **extras), help)
 
 
 def table_output(key: str, label: str, help: str, by_default: bool = True) -> Parameter:

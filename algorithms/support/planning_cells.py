@@ -113,7 +113,7 @@ class CellInputs:
     def __init__(self, run: Run, plan: Source | None = None) -> None:
         """With neither cost nor features, a raster `plan` sets the grid."""
         self._cost = run.raster("COST") if run.is_set("COST") else None
-        self._layers = [_raster(run, each) for each in run.layers("FEATURES")]
+        self._layers = run.rasters("FEATURES")
         first = self._cost or next(iter(self._layers), plan)
         if not isinstance(first, RasterSource):
             raise ZonewrightError("Give a cost raster or a feature raster, to set the grid.")
@@ -161,13 +161,6 @@ class CellInputs:
         if self._cost is None and len(self._layers) > 1:
             window = window_over(grid_of(*given, Control()), self._layers[1:])
         return grid_of(*given, control, window)
-
-
-def _raster(run: Run, source: Source) -> RasterSource:
-    if not isinstance(source, RasterSource):
-        text = '{name}: the layer "{layer}" is not a raster. Rasterise it first.'
-        raise ZonewrightError(text, name=run.label("FEATURES"), layer=source.name)
-    return source
 
 
 def _locked(sources: Sequence[Source], grid: Grid, study_area: Mask, control: Control) -> Mask:

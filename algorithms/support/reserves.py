@@ -5,14 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
-from functools import partial
 from typing import Any
-
-import numpy as np
 
 from ...core.control import Control
 from ...core.portfolio.comparison import Comparison
-from ...core.report.colours import RESERVE
 from ...core.report.page import Facts
 from ...core.report.reserve import Plan, ReserveReport, reserve_html
 from . import parameters
@@ -20,10 +16,8 @@ from .planning_cells import PlanningCells
 from .text import tr
 from .writing import styles
 from .writing.outputs import Outputs
-from .writing.rasters import Band
 from .writing.tables import SHAPE_COLUMNS, Table, polygon_of
 
-NO_DATA = 255
 RESERVE_COLUMNS = {
     **SHAPE_COLUMNS,
     "cost": float,
@@ -99,10 +93,7 @@ def write(outputs: Outputs, cells: PlanningCells, plans: Sequence[Plan]) -> None
     ]
     outputs.table("PARETO_TABLE", Table(PARETO_COLUMNS, rows), styles.with_headings)
 
-    bands = [Band(f"solution {n}", partial(_painted, cells, plan)) for n, plan in numbered]
-    outputs.raster(
-        "OUTPUT_RASTER", grid, bands, styles.classes([(RESERVE, tr("Reserve"))]), NO_DATA
-    )
+    outputs.selections([each.cells for each in plans], grid, cells.study_area, tr("Reserve"))
 
 
 def report(
@@ -138,9 +129,3 @@ def plan_row(cells: PlanningCells, number: int, plan: Plan) -> dict[str, Any]:
 
 def _percent(held: float, total: float) -> float | None:
     return 100 * held / total if total else None
-
-
-def _painted(cells: PlanningCells, plan: Plan) -> np.ndarray:
-    band = np.where(cells.study_area, 0, NO_DATA).astype(np.uint8)
-    band.flat[plan.cells] = 1
-    return band

@@ -82,6 +82,14 @@ class Run:
             raise self._unreadable(key, self.parameters.get(key))
         return self._kept(key, [RasterSource(layer)])[0]
 
+    def rasters(self, key: str) -> list[RasterSource]:
+        sources = self.layers(key)
+        for each in sources:
+            if not isinstance(each, RasterSource):
+                text = '{name}: the layer "{layer}" is not a raster. Rasterise it first.'
+                raise ZonewrightError(text, name=self.label(key), layer=each.name)
+        return [each for each in sources if isinstance(each, RasterSource)]
+
     def layer(self, key: str) -> QgsMapLayer:
         layer = self.algorithm.parameterAsLayer(self.parameters, key, self.context)
         if layer is None or not layer.isValid():

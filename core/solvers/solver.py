@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Callable
 from enum import IntEnum
 from functools import partial
 from importlib import import_module
@@ -13,15 +11,13 @@ from pathlib import Path
 import numpy as np
 from scipy import optimize
 
-from ..control import Control
-from ..errors import Message, ZonewrightError
+from ..control import Control, Ticker
+from ..errors import ZonewrightError
 from . import highs, scip
 from .child import Child
 from .lazy import Backend, solve_in_rounds
 from .program import Outcome, Program, Result, Settings, objective_factor, scaled
 from .relaxation import ColdRelaxation, Relaxation, WarmRelaxation
-
-SECONDS_BETWEEN_NOTES = 5.0
 
 
 class Choice(IntEnum):
@@ -79,7 +75,12 @@ class Solver:
         """Solves to a relative `gap`, looking only for solutions at least as good as `cutoff`."""
         factor = objective_factor(program)
         limit = math.inf if cutoff is None else cutoff * factor
-        settings = Settings(gap, limit, self.seed, _reporter(control, factor), nodes)
+        ticker = Ticker(control)
+
+        def report(best: float, bound: float) -> None:
+            ticker.tell(min(best, limit) / factor, bound / factor)
+
+        settings = Settings(gap, limit, self.seed, report, nodes)
         if control.expired():
             result = Result(Outcome.STOPPED, -math.inf)
         else:
@@ -127,27 +128,3 @@ def _missing(name: str, packages: str) -> ZonewrightError:
         name=name,
         packages=packages,
     )
-
-
-def _reporter(control: Control, factor: float) -> Callable[[float, float], None]:
-    """Moves the progress bar with the time used, and logs a long solve now and then."""
-    start = noted = time.monotonic()
-    allowed = control.seconds_left
-
-    def report(best: float, bound: float) -> None:
-        nonlocal noted
-        now = time.monotonic()
-        used = now - start
-        # Without a deadline the bar only creeps towards its end.
-        control.progress(min(1.0, used / (allowed if 0 < allowed < math.inf else used + 60)))
-        if now - noted >= SECONDS_BETWEEN_NOTES and math.isfinite(best + bound):
-            noted = now
-            control.note(
-                Message(
-                    "The solver's current program: best {best:.6g}, bound {bound:.6g}.",
-                    best=best / factor,
-                    bound=bound / factor,
-                )
-            )
-
-    return report

@@ -11,14 +11,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from osgeo import gdal
 
+from ....core.arrays import Ints, Mask
+from ....core.report.colours import RESERVE
 from ..reading.grid import Grid
 from ..run import Run
 from .destinations import Destination, destinations_of, is_temporary
 from .rasters import Band, write_raster
-from .styles import Style, style_on_loading
+from .styles import Style, classes, style_on_loading
 from .tables import Table, write_table
+
+NO_DATA = 255
 
 
 class Outputs:
@@ -59,6 +64,17 @@ class Outputs:
     ) -> None:
         self.file(key, lambda path: write_raster(path, grid, bands, no_data, self._run.control))
         self._styles[key] = style
+
+    def selections(self, each: Sequence[Ints], grid: Grid, study_area: Mask, label: str) -> None:
+        """OUTPUT_RASTER, with a band for each solution's cells."""
+
+        def painted(cells: Ints) -> np.ndarray:
+            band = ~study_area * np.uint8(NO_DATA)
+            band.flat[cells] = 1
+            return band
+
+        bands = [Band(f"solution {n}", partial(painted, cells)) for n, cells in enumerate(each, 1)]
+        self.raster("OUTPUT_RASTER", grid, bands, classes([(RESERVE, label)]), NO_DATA)
 
     def text(self, key: str, text: str) -> None:
         self.file(key, lambda path: path.write_text(text, encoding="utf-8"))

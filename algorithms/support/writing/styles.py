@@ -21,7 +21,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
-from ....core.report.colours import FREQUENCY, SEA, distinct
+from ....core.report.colours import BEST, FREQUENCY, SEA, distinct
 from ..headings import headings
 from ..text import tr
 
@@ -80,6 +80,12 @@ def by_solution(count: int, opacity: int = 35) -> Style:
         with_headings(layer)
 
     return style
+
+
+def outlines(layer: QgsMapLayer) -> None:
+    look = {"style": "no", "outline_color": BEST, "outline_width": "0.2"}
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple(look))
+    with_headings(layer)
 
 
 def classes(looks: Sequence[tuple[str, str]], opacity: float = 1.0) -> Style:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ...arrays import Mask
-from ...control import Control
+from ...control import Control, Ticker
 from ..problem import ReserveProblem
 from ..room import areas_with_room, least_perimeter
 from .branch import Branch
@@ -64,12 +64,12 @@ def _least_bound(
     branches: list[Branch], incumbent: Incumbent, floor: float, control: Control
 ) -> float:
     """Gives up if the incumbent falls below the floor."""
-    order, settled = itertools.count(), math.inf
+    order, settled, ticker = itertools.count(), math.inf, Ticker(control)
     heap = [(branch.known.bound, next(order), branch) for branch in branches]
     while heap and heap[0][0] < incumbent.goal and incumbent.level >= floor:
         if control.expired():
             break
-        incumbent.tell(min(settled, heap[0][0]), control)
+        ticker.tell(incumbent.objective, min(settled, heap[0][0]))
         branch = heapq.heappop(heap)[2]
         going = next(branch.steps, False) is None
         for each in branch.children or [branch] * going:

@@ -48,7 +48,7 @@ class Branch:
                 self._split()
             return
         yield from self._improve()
-        for _ in polish(self._tools, control.share(0.5)) if self._far_from_proof() else ():
+        for _ in polish(self._tools, control.share(0.5).quiet()) if self._far_from_proof() else ():
             yield
             if not self._far_from_proof():
                 break
@@ -71,7 +71,9 @@ class Branch:
         # Solvers define the gap in their own ways, so a second solve may have to close it.
         for gap in (0.9 * self._incumbent.gap, 0.0):
             nodes = OPEN_NODES if self._centre_is_open() else None
-            while not self._solve(self._free(), control, gap, nodes):
+            # Where there are other branches, this one's bound says little about the problem's.
+            turn = control if known.centres is None else control.quiet()
+            while not self._solve(self._free(), turn, gap, nodes):
                 if self._centre_is_open():
                     self._split()
                 yield
@@ -90,7 +92,7 @@ class Branch:
                 return
         while size < min(2 * len(self._free()) // 3, LAST_KERNEL):
             before = incumbent.objective
-            turn, gap = self._control.share(0.3), incumbent.gap / 10
+            turn, gap = self._control.share(0.3).quiet(), incumbent.gap / 10
             settled = self._solve(self._kernel(size), turn, gap, KERNEL_NODES)
             yield
             if not settled and size > FIRST_KERNEL and math.isfinite(incumbent.objective):
@@ -104,7 +106,7 @@ class Branch:
 
     def _scout(self, known: Knowledge) -> None:
         """Looks for good plans in a part of the branch. What it proves there is of no use."""
-        scout = Branch(self._tools, known, self._control.share(0.3))
+        scout = Branch(self._tools, known, self._control.share(0.3).quiet())
         scout._tighten(probe=False)
         steps = scout._improve()
         while known.bound < self._incumbent.goal and not scout.children:

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-import time
 
 import numpy as np
 
 from ...arrays import Mask
 from ...control import Control
-from ...errors import Message
 from ...portfolio.options import Option
 from ...portfolio.shelf import Shelf
-from ...solvers.solver import SECONDS_BETWEEN_NOTES
 from ..problem import ReserveProblem
 from .repair import repaired
 
@@ -31,7 +28,6 @@ class Incumbent:
         self.objective = math.inf
         self._grain = _grain(problem)
         self._tried: set[int] = set()
-        self._told = time.monotonic()
 
     @property
     def level(self) -> float:
@@ -61,12 +57,6 @@ class Incumbent:
             steps = bound / self._grain
             bound = max(bound, math.ceil(steps - 0.01 - PROVEN * abs(steps)) * self._grain)
         return self.level if bound >= self.to_beat else bound
-
-    def tell(self, bound: float, control: Control) -> None:
-        if self.selected is not None and time.monotonic() >= self._told + SECONDS_BETWEEN_NOTES:
-            self._told = time.monotonic()
-            text = "Best plan so far {best:.6g}, bound {bound:.6g}."
-            control.note(Message(text, best=self.objective, bound=bound))
 
     def offer(self, selected: Mask) -> bool:
         """Takes the plan if it is better. Says whether it keeps every rule."""

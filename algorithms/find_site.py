@@ -1,0 +1,141 @@
+"""zonewright:findsite"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.portfolio.comparison import Comparison
+from ..core.report.site import SiteReport, site_html
+from ..core.site.check import checked, measured
+from ..core.site.seeds import Settings
+from ..core.site.solve import SiteFinder, SiteMethod
+from .support import alternatives, criteria, parameters, sites, solving
+from .support.algorithm import Algorithm, Work
+from .support.facts import RunFacts
+from .support.run import Run
+from .support.text import tr
+from .support.writing.outputs import Outputs
+
+HMSL_KEYS = ("SUITABLE_PATCH", "INITIAL_PATCH", "MIN_PATCHES", "THRESHOLD_STEP", "GROWTH_SHARE")
+SECONDS_PER_CELL = 4e-7  # to keep back for writing
+
+
+class FindSiteAlgorithm(Algorithm):
+    def name(self) -> str:
+        return "findsite"
+
+    def displayName(self) -> str:
+        return tr("Find the best compact site")
+
+    def groupId(self) -> str:
+        return "sites"
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the site of a given size that is best under several criteria, and compact. The "
+            "result says how close to the best it is proven to be.\n\n"
+            "The model and the heuristic HMSL are those of Vanegas, Cattrysse and Van Orshoven."
+        )
+
+    def definitions(self) -> list[Any]:
+        return [
+            *criteria.definitions(),
+            *alternatives.definitions(),
+            *parameters.advanced(
+                parameters.choice(
+                    "METHOD",
+                    tr("Method"),
+                    tr("Automatic improves on HMSL, then proves as much as time allows."),
+                    [tr("Automatic"), tr("HMSL as published, with no proof"), tr("Exact")],
+                ),
+                *_hmsl_definitions(),
+            ),
+            *solving.definitions(),
+            *sites.definitions(),
+            alternatives.frequency_definition(),
+            *alternatives.table_definitions(),
+        ]
+
+    def plan(self, run: Run) -> Work:
+        inputs, settings = criteria.SiteInputs(run), solving.Solving.of(run)
+        wishes, method = alternatives.wishes_of(run), SiteMethod(run.choice("METHOD"))
+        heuristic = Settings(
+            run.integer("SUITABLE_PATCH"),
+            run.integer("INITIAL_PATCH"),
+            run.integer("MIN_PATCHES"),
+            run.number("THRESHOLD_STEP"),
+            run.number("GROWTH_SHARE") / 100,
+            settings.seed,
+        )
+        unused = HMSL_KEYS if method is SiteMethod.EXACT else ()
+        about = RunFacts(run, {*unused, *alternatives.unused(wishes)})
+
+        def work(outputs: Outputs) -> dict[str, Any]:
+            control = settings.control(run)
+            with settings.solver() as solver:
+                land = inputs.read(control.stage(0, 0.1))
+                problem, stage = land.problem, control.stage(0.1, 0.9)
+                stage = stage.within(
+                    stage.seconds_left - SECONDS_PER_CELL * problem.candidates.size
+                )
+                finder = SiteFinder(problem, method, heuristic, stage)
+                ranked = finder.candidates if outputs.wants("CANDIDATES") else []
+                found = finder.find(wishes, solver, settings.gap_percent)
+            proofs = [each.proof for each in found.members]
+            best = [checked(problem, each.option.units, each.proof) for each in found.members]
+            comparison = Comparison([each.cells for each in best], proofs)
+            comparison.check(wishes)
+            results = solving.results(proofs, False, control, found.complete)
+            sites.write(outputs, land, best, proofs, [measured(problem, e.units) for e in ranked])
+            alternatives.write(outputs, comparison, land.grid, land.study_area)
+            if outputs.wants("REPORT"):
+                facts = about.facts(land.grid, solver.name)
+                report = SiteReport(
+                    problem, land.study_area, land.grid.ground, best, comparison, facts
+                )
+                outputs.text("REPORT", site_html(report, tr, control))
+            return results
+
+        return work
+
+
+def _hmsl_definitions() -> list[Any]:
+    usual = Settings()
+    return [
+        parameters.integer(
+            "SUITABLE_PATCH",
+            tr("HMSL: suitable patch size (cells)"),
+            tr("Thresholds fall until there are enough square patches of this size (sps)."),
+            usual.suitable_patch,
+            least=1,
+        ),
+        parameters.integer(
+            "INITIAL_PATCH",
+            tr("HMSL: initial patch size (cells)"),
+            tr("Every patch of at least this size is a seed (ips)."),
+            usual.initial_patch,
+            least=1,
+        ),
+        parameters.integer(
+            "MIN_PATCHES",
+            tr("HMSL: number of suitable patches"),
+            tr("How many are enough (mn). With few, the seeds often miss the best site."),
+            usual.min_patches,
+            least=1,
+        ),
+        parameters.number(
+            "THRESHOLD_STEP",
+            tr("HMSL: threshold step"),
+            tr("How far the thresholds fall in a round, shared out by weight (dv)."),
+            usual.threshold_step,
+            1e-6,
+            1,
+        ),
+        parameters.number(
+            "GROWTH_SHARE",
+            tr("HMSL: share of neighbours added (%)"),
+            tr("In each step of growth (X). At least one is always added."),
+            100 * usual.growth_share,
+            most=100,
+        ),
+    ]

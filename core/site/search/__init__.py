@@ -1,0 +1,1 @@
+"""Local search for good sites, and the search for a proof."""

@@ -1,0 +1,114 @@
+"""The integer program over some cells."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ...arrays import Floats, Ints
+from ...solvers.listing import listing
+from ...solvers.program import Outcome, Program, Rows
+from .state import Search
+
+
+class SiteProgram:
+    """x for each cell, z for each shared side, and last half of the perimeter, to branch on."""
+
+    def __init__(
+        self,
+        search: Search,
+        cells: Ints,
+        least_perimeter: int,
+        crossed: tuple[range, range] = (range(0), range(0)),
+        connected: bool = True,
+    ) -> None:
+        """The site must enter the `crossed` rows and columns of the grid."""
+        problem, count = search.problem, len(cells)
+        self._search, self._cells = search, cells
+        rows, columns = np.divmod(cells, problem.width)
+        across = np.flatnonzero((np.diff(cells) == 1) & (columns[1:] > 0))
+        below = np.minimum(np.searchsorted(cells, cells + problem.width), count - 1)
+        down = np.flatnonzero(cells[below] == cells + problem.width)
+        first, second = np.append(across, down), np.append(across + 1, below[down])
+        self._adjacent = sparse.csr_matrix((np.ones(len(first)), (first, second)), (count, count))
+        self._adjacent += self._adjacent.T
+        size = self._size = count + len(first) + 1
+        every = sparse.identity(size, format="csr")
+        x, z, place = every[:count], every[count:-1], np.arange(size)
+        weights = np.full(size, problem.compactness / 2)
+        weights[:count], weights[-1] = problem.suitability.flat[cells], 0
+        listed = [
+            Rows.of((place < count)[None], problem.size, problem.size),
+            Rows.of((place >= count)[None], 2 * problem.size, 2 * problem.size),
+            Rows.of(x[first] - z, 0),
+            Rows.of(x[second] - z, 0),
+        ]
+        # A line that the site enters has more of its cells than of its shared sides.
+        sides = (np.arange(len(across)), len(across) + np.arange(len(down)))
+        for lines, line, own in zip(crossed, (rows, columns), sides):
+            if lines:
+                members = sparse.csr_matrix(np.array(lines)[:, None] == line, dtype=float)
+                listed.append(Rows.of(members @ x - members[:, first[own]] @ z[own], 1))
+        if search.apart:
+            caps = search.apart.caps
+            listed.append(Rows(search.apart.rows(cells) @ x, np.full(len(caps), -np.inf), caps))
+        if (
+            search.top < math.inf
+        ):  # Unless z is held from below too, it sinks to lower the objective.
+            listed += [
+                Rows.of(x[first] + x[second] - z, upper=1),
+                Rows.of(weights[None], upper=search.top),
+            ]
+        lower, upper = np.zeros(size), np.ones(size)
+        lower[-1], upper[-1] = least_perimeter // 2, 2 * problem.size
+        self.program = Program(
+            -weights,
+            Rows.stack(listed),
+            lower,
+            upper,
+            (place < count) | ((place == size - 1) & (search.shelf is None)),
+            lazy=self._parted if connected else None,
+            priority=(place == size - 1) * 1 if search.shelf is None else None,
+        )
+
+    def relax(self) -> tuple[float, Ints]:
+        """A bound, and the cells that the relaxation favours."""
+        search = self._search
+        relaxed = search.solver.relaxation(self.program).solve(search.control, -search.cutoff)
+        if relaxed.values is None:
+            return -relaxed.bound, self._cells[:0]
+        order = np.argsort(-relaxed.values[: len(self._cells)], kind="stable")
+        return -relaxed.bound, np.sort(self._cells[order[: search.problem.size]])
+
+    def solve(self, cutoff: float, nodes: int | None = None) -> tuple[float, bool]:
+        """Offers its best site above the cutoff. Gives a bound, and whether it finished."""
+        search, program = self._search, self.program
+        if search.shelf is not None:
+            program = listing(program, self._offer, lambda: -max(cutoff, search.cutoff))
+        gap = search.gap if search.gap >= 1 else 0.0  # A smaller one is in the cutoff.
+        limit = -cutoff if math.isfinite(cutoff) else None
+        result = search.solver.solve(program, search.control.quiet(), gap, limit, nodes)
+        if result.values is not None:
+            self._offer(result.values)
+        return max(-result.bound, search.value), result.status is not Outcome.STOPPED
+
+    def _offer(self, values: Floats) -> None:
+        self._search.offer(self._cells[values[: len(self._cells)] > 0.5])
+
+    def _parted(self, values: Floats) -> Rows | None:
+        """A part is smaller than the site, so with any of its cells comes one beside it."""
+        x = values[: len(self._cells)]
+        inside = np.flatnonzero(x > 0.5)
+        count, labels = csgraph.connected_components(self._adjacent[inside][:, inside])
+        cuts = []
+        for part in (inside[labels == each] for each in range(count if count > 1 else 0)):
+            row = np.zeros(self._size)
+            row[self._adjacent[part].indices] = 1
+            row[part] = 0
+            row[part[x[part].argmax()]] = -1
+            if len(part) < self._search.problem.size and row @ values < -0.05:
+                cuts.append(row)
+        return Rows.of(np.array(cuts), lower=0) if cuts else None

@@ -1,0 +1,74 @@
+"""One question about sites, and the best answer so far."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from ...arrays import Ints
+from ...control import Control, Ticker
+from ...portfolio.options import Apart, Option
+from ...portfolio.shelf import Shelf
+from ...solvers.solver import Solver
+from ...space.shape import is_connected
+from ..problem import SiteProblem
+
+PROVEN = 1.4e-7  # A bound this close, in proportion, is well within what `optimal` allows.
+
+
+@dataclass
+class Search:
+    problem: SiteProblem
+    solver: Solver
+    control: Control
+    gap: float  # a fraction of the objective
+    least: float = -math.inf  # A site must be above this.
+    apart: Apart = field(default_factory=Apart)
+    shelf: Shelf[Ints] | None = None  # It takes every site, and its last is the one to beat.
+    best: Option[Ints] | None = None
+
+    def __post_init__(self) -> None:
+        self._ticker = Ticker(self.control)
+
+    def tell(self, bound: float) -> None:
+        self._ticker.tell(-math.inf if self.best is None else self.value, bound)
+
+    @property
+    def top(self) -> float:
+        return math.inf if self.shelf is None else -self.shelf.floor
+
+    @property
+    def value(self) -> float:
+        if self.shelf is not None:
+            return -self.shelf.level
+        return self.least if self.best is None else -self.best.value
+
+    @property
+    def cutoff(self) -> float:
+        """A bound of at most this leaves no room for a better site."""
+        value = self.value
+        return (
+            value + PROVEN * abs(value) + 1e-10 * self.problem.scale
+            if value > self.least
+            else value
+        )
+
+    @property
+    def goal(self) -> float:
+        """A bound of at most this is within the gap."""
+        value, gap = self.value, self.gap * (1 - 1e-6)
+        return max(self.cutoff, value + gap * abs(value)) if value > self.least else value
+
+    def offer(self, cells: Ints | None) -> None:
+        problem = self.problem
+        if cells is None or len(cells) != problem.size:
+            return
+        option = Option(cells, cells, -problem.objective(cells))
+        if -option.value <= self.value or not self.apart.allows(cells):
+            return
+        if problem.connected and not is_connected(cells, problem.width):
+            return
+        if self.shelf is None:
+            self.best = option
+        else:
+            self.shelf.offer(option)

@@ -1,0 +1,187 @@
+"""The three methods, as sources of a best site and its alternatives."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from enum import IntEnum
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..arrays import Ints
+from ..control import Control
+from ..errors import Message
+from ..portfolio.methods import Member, Portfolio, Wishes, portfolio
+from ..portfolio.options import Answer, Apart, Option
+from ..portfolio.shelf import Shelf
+from ..proof import Proof, Status
+from ..solvers.solver import Solver
+from .hmsl import grown, hmsl
+from .problem import SiteProblem
+from .search.boxes import BoxSearch, Terrain
+from .search.levelling import levelled
+from .search.local import annealed, improved, moves
+from .search.richness import Richness
+from .search.scattered import scattered_bound
+from .search.state import Search
+from .seeds import Settings, best_cells
+
+PAID_SHARES = (0.35, 0.8)  # of the perimeter, in the levelled values
+STARTS = 4
+ANNEALED_FROM = 80  # cells; a smaller site is found sooner by the proof
+
+
+class SiteMethod(IntEnum):
+    """In the order of the METHOD parameter."""
+
+    AUTOMATIC = 0
+    HMSL = 1
+    EXACT = 2
+
+
+class SiteFinder:
+    def __init__(
+        self, problem: SiteProblem, method: SiteMethod, settings: Settings, control: Control
+    ) -> None:
+        problem.check_room(problem.connected or method is SiteMethod.HMSL)
+        self._problem, self._method, self._settings, self._control = (
+            problem,
+            method,
+            settings,
+            control,
+        )
+        self._richness = Richness(problem.suitability, problem.size, control)
+
+    @cached_property
+    def candidates(self) -> list[Option[Ints]]:
+        """The ranked sites that HMSL grows."""
+        share = 1.0 if self._method is SiteMethod.HMSL else 0.6
+        control = self._control.share(share).stage(0, share)
+        return hmsl(self._problem, self._settings, self._richness, control)
+
+    def find(self, wishes: Wishes, solver: Solver, gap: float) -> Portfolio[Ints]:
+        control = self._control
+        if self._method is not SiteMethod.HMSL:
+            starts = self.candidates if self._method is SiteMethod.AUTOMATIC else []
+            source = _Proving(self._problem, self._richness, starts, solver)
+            return portfolio(source, wishes, gap, control.stage(0.6 * bool(starts), 1))
+        if wishes.count:
+            control.warn(Message("With HMSL, alternatives come only from the sites that it grew."))
+        source_of_ranks = _Ranked(self.candidates, self._problem.scale)
+        found = portfolio(source_of_ranks, wishes, 0, replace(control, deadline=math.inf))
+        proofs = (
+            Proof(each.proof.objective, None, None, Status.HEURISTIC) for each in found.members
+        )
+        return Portfolio([Member(e.option, proof) for e, proof in zip(found.members, proofs)], True)
+
+
+class _Ranked:
+    """Knows of no sites but those given. Its bounds hold among them alone."""
+
+    sign = -1
+
+    def __init__(self, sites: list[Option[Ints]], scale: float) -> None:
+        self._sites, self.scale = sites, scale
+
+    def first(self, gap: float, control: Control) -> Answer[Ints]:
+        return self.best(Apart(), math.inf, gap, control)
+
+    def best(
+        self, apart: Apart, ceiling: float, gap: float, control: Control, quick: bool = False
+    ) -> Answer[Ints]:
+        site = next((e for e in self._sites if e.value < ceiling and apart.allows(e.units)), None)
+        return Answer(site, math.inf if site is None else site.value)
+
+    def fill(self, shelf: Shelf[Ints], gap: float, control: Control) -> float:
+        for site in self._sites:
+            shelf.offer(site)
+        return math.inf
+
+
+class _Proving:
+    sign = -1
+
+    def __init__(
+        self, problem: SiteProblem, richness: Richness, starts: list[Option[Ints]], solver: Solver
+    ) -> None:
+        self._problem, self._solver, self.scale = problem, solver, problem.scale
+        self._sites = [each.units for each in starts]
+        self._terrain: Terrain = [(richness, 0.0)]
+
+    def first(self, gap: float, control: Control) -> Answer[Ints]:
+        problem, search = self._problem, Search(self._problem, self._solver, control, gap / 100)
+        random, turn = np.random.default_rng(self._solver.seed), control.share(0.5)
+        starts = self._sites[:STARTS] or [
+            grown(problem, problem.suitability, seed, 0, random) for seed in best_cells(problem, 1)
+        ]
+        for cells in starts:
+            search.offer(cells)
+            search.offer(improved(problem, cells, turn))
+        # No cell below the mean of the best site can lead a better one.
+        worth_it = (search.value - problem.compactness * problem.size) / problem.size
+        for paid in PAID_SHARES if problem.compactness else ():
+            values = levelled(problem.suitability, paid * problem.side_cost, worth_it, turn)
+            self._terrain = [(Richness(values, problem.size, control), paid), *self._terrain]
+            peak = np.where(problem.roomy, values, -math.inf).argmax(keepdims=True).ravel()
+            if problem.roomy.flat[peak[0]]:
+                search.offer(improved(problem, grown(problem, values, peak, 0, random), turn))
+        if search.best is not None and problem.size >= ANNEALED_FROM:
+            for cells in [search.best.units, *starts]:
+                for rough in annealed(problem, cells, self._solver.seed, turn):
+                    search.offer(None if turn.expired() else improved(problem, rough, turn))
+        return self._settled(search)
+
+    def best(
+        self, apart: Apart, ceiling: float, gap: float, control: Control, quick: bool = False
+    ) -> Answer[Ints]:
+        problem = self._problem
+        search = Search(problem, self._solver, control, gap / 100, -ceiling, apart)
+        for cells in self._sites:
+            search.offer(cells)
+        # Each earlier site loses its cells on one side, and the last one is regrown without them.
+        for key in (
+            lambda c: c,
+            lambda c: -c,
+            lambda c: c % problem.width,
+            lambda c: -(c % problem.width),
+        ):
+            banned = [
+                y[np.argsort(key(y), kind="stable")[: apart.difference]] for y in apart.earlier
+            ]
+            if search.best is None or not control.expired():
+                search.offer(improved(problem, apart.earlier[-1], control, np.concatenate(banned)))
+        if search.best is None:
+            search.offer(self._elsewhere(apart, control))
+        return Answer(search.best, -math.inf) if quick else self._settled(search)
+
+    def fill(self, shelf: Shelf[Ints], gap: float, control: Control) -> float:
+        starts = [Option(each, each, -self._problem.objective(each)) for each in self._sites]
+        shelf.wander([*starts, shelf.best], partial(moves, self._problem), control.share(0.5))
+        search = Search(
+            self._problem, self._solver, control, gap / 100, -shelf.ceiling, shelf=shelf
+        )
+        return self._settled(search).bound
+
+    def _elsewhere(self, apart: Apart, control: Control) -> Ints | None:
+        problem, taken = self._problem, np.concatenate(apart.earlier)
+        values = np.where(problem.roomy, self._terrain[0][0].values, -math.inf)
+        values.flat[taken] = -math.inf
+        return improved(problem, values.argmax(keepdims=True).ravel(), control, taken)
+
+    def _settled(self, search: Search) -> Answer[Ints]:
+        control, problem = search.control, self._problem
+        if not problem.connected:
+            search.control = control.share(0.5)
+            if search.best is None:  # The best cells, wherever they lie, are a site.
+                best = np.argpartition(problem.suitability, -problem.size, axis=None)[
+                    -problem.size :
+                ]
+                search.offer(np.sort(best))
+        bound = BoxSearch(search, self._terrain).bound() if problem.roomy.any() else -math.inf
+        if not problem.connected:
+            search.control = control
+            bound = max(bound, scattered_bound(search, self._terrain))
+        if search.best is not None:
+            self._sites.append(search.best.units)
+        return Answer(search.best, -(search.value if bound <= search.cutoff else bound))
