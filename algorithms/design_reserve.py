@@ -36,8 +36,9 @@ class DesignReserveAlgorithm(Algorithm):
     def definitions(self) -> list[Any]:
         return [
             *planning_cells.definitions(features_optional=False),
-            *designing.definitions(),
+            *designing.definitions(tr("cell sides")),
             *reserves.definitions(tr("Reserve")),
+            planning_cells.raster_definition(),
             alternatives.frequency_definition(),
             *designing.output_definitions(),
         ]
@@ -47,23 +48,8 @@ class DesignReserveAlgorithm(Algorithm):
         about = RunFacts(run, designer.unused)
 
         def work(outputs: Outputs) -> dict[str, Any]:
-            control = designer.settings.control(run)
             with designer.settings.solver() as solver:
-                cells = inputs.read(BYTES_PER_UNIT, control.stage(0, 0.1))
-                design = designer.design(cells, solver, outputs, control.stage(0.1, 0.9))
-            reserves.write(outputs, design.units, design.plans)
-            alternatives.write(outputs, design.comparison, cells.grid, cells.study_area)
-            if outputs.wants("REPORT"):
-                facts = about.facts(cells.grid, solver.name)
-                shown = (
-                    design.units,
-                    design.plans,
-                    facts,
-                    control,
-                    design.plain,
-                    design.comparison,
-                )
-                outputs.text("REPORT", reserves.report(*shown))
-            return design.results
+                cells = inputs.read(BYTES_PER_UNIT, run.control.stage(0, 0.1))
+                return designer.design(cells, solver, about, outputs).results
 
         return work

@@ -10,14 +10,18 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterMapLayer
 from ..core.arrays import Mask
 from ..core.control import Control
 from ..core.errors import Message, ZonewrightError
+from ..core.portfolio.comparison import Comparison
 from ..core.report.reserve import Plan
 from ..core.reserve.measures import measured
-from .support import parameters, planning_cells, reserves
+from .support import parameters, planning_cells, planning_units, reserves
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
 from .support.headings import headings
-from .support.planning_cells import CellInputs, PlanningCells, on_nodes
-from .support.reading.plans import read_plans
+from .support.planning import Planning, on_nodes
+from .support.planning_cells import CellInputs
+from .support.planning_units import UnitInputs
+from .support.reading.plans import read_plans, read_unit_plans
+from .support.reading.sources import Source
 from .support.run import Run
 from .support.text import tr
 from .support.writing.outputs import Outputs
@@ -57,7 +61,7 @@ class EvaluatePlanAlgorithm(Algorithm):
     def definitions(self) -> list[Any]:
         return [
             parameters.described(
-                QgsProcessingParameterMapLayer("PLAN", tr("Plan")),
+                QgsProcessingParameterMapLayer("PLAN", tr("Plan"), optional=True),
                 tr(
                     "Polygons, or a raster whose selected cells have data other than zero. Each "
                     "band, or each value of a field named solution, is a plan of its own."
@@ -65,53 +69,83 @@ class EvaluatePlanAlgorithm(Algorithm):
             ),
             *planning_cells.definitions(features_optional=True),
             *parameters.advanced(
+                *planning_units.layer_definitions(
+                    True, tr("To measure on polygons, not cells. The perimeter is then in metres.")
+                ),
+                *planning_units.field_definitions(),
+                parameters.field(
+                    "PLAN_FIELD",
+                    tr("Plan field"),
+                    tr("In place of a plan layer: 0 is not selected."),
+                    "UNITS",
+                ),
                 parameters.choice(
                     "CELL_RULE",
-                    tr("A cell is in the plan if"),
-                    tr("This matters only where the plan does not follow the grid."),
-                    [tr("Its centre is"), tr("Any part of it is")],
-                )
+                    tr("A cell or unit is in the plan if"),
+                    tr("This matters only where the plan does not follow their edges."),
+                    [tr("A cell's centre is, or over half of a unit"), tr("Any part of it is")],
+                ),
             ),
             *reserves.definitions(tr("Measured plan")),
+            planning_cells.raster_definition(),
             *(QgsProcessingOutputNumber(key, headings()[name]) for key, name in NUMBERS.items()),
             QgsProcessingOutputNumber("SOLUTIONS", tr("Number of plans")),
         ]
 
     def plan(self, run: Run) -> Work:
-        layer = run.source("PLAN")
-        inputs, touched, about = CellInputs(run, layer), run.choice("CELL_RULE") == 1, RunFacts(run)
+        layer, field = run.source("PLAN") if run.is_set("PLAN") else None, run.text("PLAN_FIELD")
+        if (layer is None) == (not field) or (field and not run.is_set("UNITS")):
+            raise ZonewrightError(
+                "Give the plan either as a layer (PLAN), or as a field of the units (PLAN_FIELD)."
+            )
+        inputs = UnitInputs(run, [field]) if run.is_set("UNITS") else CellInputs(run, layer)
+        touched, about = run.choice("CELL_RULE") == 1, RunFacts(run)
 
         def work(outputs: Outputs) -> dict[str, Any]:
             control = run.control
-            cells = inputs.read(BYTES_PER_UNIT, control.stage(0, 0.5))
-            masks = read_plans(layer, cells.grid, touched, control)
+            units, masks = _read(inputs, layer or field, touched, control)
             plans = [
-                _measured(cells, mask, number, control) for number, mask in enumerate(masks, 1)
+                _measured(units, mask, number, control) for number, mask in enumerate(masks, 1)
             ]
-            if not any(len(each.cells) for each in plans):
-                text = 'The layer "{name}" selects no cell of the study area.'
-                raise ZonewrightError(text, name=layer.name)
-            reserves.write(outputs, cells, plans)
+            if not any(len(each.units) for each in plans):
+                text = 'The plan "{name}" selects nothing in the study area.'
+                raise ZonewrightError(text, name=field if layer is None else layer.name)
+            reserves.write(outputs, units, plans)
+            units.write(outputs, Comparison([each.units for each in plans], []))
             if outputs.wants("REPORT"):
-                facts = about.facts(cells.grid)
-                outputs.text("REPORT", reserves.report(cells, plans, facts, control))
-            first = reserves.plan_row(cells, 1, plans[0])
+                facts = about.facts(units.map_grid)
+                outputs.text("REPORT", reserves.report(units, plans, facts, control))
+            first = reserves.plan_row(1, plans[0])
             return {key: first[name] for key, name in NUMBERS.items()} | {"SOLUTIONS": len(plans)}
 
         return work
 
 
-def _measured(cells: PlanningCells, mask: Mask, number: int, control: Control) -> Plan:
-    problem = cells.problem
-    selected = on_nodes(problem.graph, mask[cells.study_area], False)
-    faults = {
-        "Plan {number}: {count} cell(s) outside the study area are not measured.": (
-            mask & ~cells.study_area
-        ),
-        "Plan {number} has {count} cell(s) that are locked out.": selected & problem.locked_out,
-        "Plan {number} lacks {count} cell(s) that are locked in.": ~selected & problem.locked_in,
-    }
-    for text, wrong in faults.items():
-        if wrong.any():
-            control.warn(Message(text, number=number, count=wrong.sum()))
-    return Plan(np.flatnonzero(mask & cells.study_area), measured(problem, selected, control))
+def _read(
+    inputs: UnitInputs | CellInputs, plan: Source | str, touched: bool, control: Control
+) -> tuple[Planning, list[Mask]]:
+    """The units, and which of them each plan selects."""
+    if isinstance(inputs, UnitInputs):
+        units = inputs.read(control.stage(0, 0.5))
+        if isinstance(plan, str) or units.polygons is None:
+            return units, [inputs.numbers(str(plan), 0) > 0]
+        return units, list(read_unit_plans(plan, units.polygons, touched, control))
+    cells = inputs.read(BYTES_PER_UNIT, control.stage(0, 0.5))
+    masks = [] if isinstance(plan, str) else list(read_plans(plan, cells.grid, touched, control))
+    for number, mask in enumerate(masks, 1):
+        if count := np.count_nonzero(mask & ~cells.study_area):
+            text = "Plan {number}: {count} cell(s) outside the study area are not measured."
+            control.warn(Message(text, number=number, count=count))
+    return cells, [each[cells.study_area] for each in masks]
+
+
+def _measured(units: Planning, mask: Mask, number: int, control: Control) -> Plan:
+    problem = units.problem
+    selected = on_nodes(problem.graph, mask, False)
+    if count := np.count_nonzero(selected & problem.locked_out):
+        text = "Plan {number} has {count} unit(s) that are locked out."
+        control.warn(Message(text, number=number, count=count))
+    if count := np.count_nonzero(~selected & problem.locked_in):
+        text = "Plan {number} lacks {count} unit(s) that are locked in."
+        control.warn(Message(text, number=number, count=count))
+    return reserves.plan_of(units, selected, measured(problem, selected, control))

@@ -87,7 +87,8 @@ class FindSiteAlgorithm(Algorithm):
             comparison.check(wishes)
             results = solving.results(proofs, False, control, found.complete)
             sites.write(outputs, land, best, proofs, [measured(problem, e.units) for e in ranked])
-            alternatives.write(outputs, comparison, land.grid, land.study_area)
+            alternatives.write_tables(outputs, comparison)
+            alternatives.write_frequency(outputs, comparison, land.grid, land.study_area)
             if outputs.wants("REPORT"):
                 facts = about.facts(land.grid, solver.name)
                 report = SiteReport(

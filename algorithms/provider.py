@@ -6,11 +6,13 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .design_reserve import DesignReserveAlgorithm
+from .design_reserve_units import DesignReserveUnitsAlgorithm
 from .evaluate_plan import EvaluatePlanAlgorithm
 from .feasible_area import FeasibleAreaAlgorithm
 from .find_site import FindSiteAlgorithm
 from .generate_reserve_problem import GenerateReserveProblemAlgorithm
 from .generate_seascape import GenerateSeascapeAlgorithm
+from .solve_marxan import SolveMarxanAlgorithm
 from .support.algorithm import ICON
 from .zone_activity import ZoneActivityAlgorithm
 
@@ -18,6 +20,8 @@ ALGORITHMS = (
     FeasibleAreaAlgorithm,
     ZoneActivityAlgorithm,
     DesignReserveAlgorithm,
+    DesignReserveUnitsAlgorithm,
+    SolveMarxanAlgorithm,
     EvaluatePlanAlgorithm,
     FindSiteAlgorithm,
     GenerateSeascapeAlgorithm,

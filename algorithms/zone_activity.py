@@ -150,7 +150,8 @@ class ZoneActivityAlgorithm(Algorithm):
             if wishes.count:
                 comparison.check(wishes)
             results = solving.results(proofs, is_front, control, complete)
-            alternatives.write(outputs, comparison, sea.grid, ~np.isnan(sea.interest))
+            alternatives.write_tables(outputs, comparison)
+            alternatives.write_frequency(outputs, comparison, sea.grid, ~np.isnan(sea.interest))
             zones.write(outputs, sea, solutions, measured)
             if outputs.wants("REPORT"):
                 facts = about.facts(sea.grid, solver.name)

@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple, Union
 
 from .errors import Message, ZonewrightError
@@ -84,7 +85,7 @@ def folded(name: str) -> str:
 
 def readings(source: str, content: bytes) -> Iterator[Table]:
     """The file under each encoding and separator that it may have, the likeliest first."""
-    for text in _texts(content):
+    for text in texts(content):
         for separator in SEPARATORS:
             lines = io.StringIO(text.replace("\0", ""), newline=None)
             reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -93,10 +94,27 @@ def readings(source: str, content: bytes) -> Iterator[Table]:
             except csv.Error as error:
                 cause = Message("it cannot be read as text ({reason})", reason=error)
                 raise Table(source, []).fault(Row(reader.line_num, []), cause) from None
-            yield Table(source, rows, _decimal_mark(rows, separator))
+            yield Table(source, rows, decimal_mark(rows, separator))
 
 
-def _texts(content: bytes) -> Iterator[str]:
+def read_file(path: Path, most_bytes: float = math.inf) -> bytes:
+    try:
+        if not path.is_file() or path.stat().st_size > most_bytes:
+            text = 'The file "{name}" is missing, or too large to be what is wanted here.'
+            raise ZonewrightError(text, name=path.name)
+        return path.read_bytes()
+    except OSError as error:
+        text = 'The file "{name}" cannot be read: {reason}'
+        raise ZonewrightError(text, name=path.name, reason=error.strerror) from None
+
+
+def as_text(name: str) -> str:
+    """For a CSV file, where a spreadsheet would run some names as formulas."""
+    return f"'{name}" if name.startswith(tuple("=+-@\t\r")) else name
+
+
+def texts(content: bytes) -> Iterator[str]:
+    """The content under each encoding that it may have, the likeliest first."""
     encodings = [name for mark, name in MARKS.items() if content.startswith(mark)][:1]
     if not encodings and content.count(0) > len(content) / 8:
         encodings = ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
@@ -111,7 +129,7 @@ def _texts(content: bytes) -> Iterator[str]:
                 yield content.removeprefix(codecs.BOM_UTF8).decode(encoding)
 
 
-def _decimal_mark(rows: list[Row], separator: str) -> str:
+def decimal_mark(rows: list[Row], separator: str) -> str:
     """The one that the clear numbers have, or else the usual one beside the separator."""
     numbers = (str(cell) for row in rows for cell in row.cells if parse_number(str(cell)))
     marks = {found[-1] for text in numbers if (found := re.findall("[.,]", text))}

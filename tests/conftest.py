@@ -43,8 +43,10 @@ def reference_data(tmp_path_factory):
         if not (data / folder).is_dir():
             pytest.skip("the reference data sets are absent")
         copy = tmp_path_factory.mktemp("data")
-        for file in (data / folder).iterdir():
-            shutil.copyfile(file, copy / file.name)
+        for file in filter(Path.is_file, (data / folder).rglob("*")):
+            own = copy / file.relative_to(data / folder)
+            own.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, own)
         return copy
 
     return copied

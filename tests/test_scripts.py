@@ -67,6 +67,44 @@ def test_the_published_reserves(reference_data, folder, settings, optimum):
     assert (results["STATUS"], round(results["OBJECTIVE"], 2)) == ("optimal", optimum)
 
 
+@pytest.mark.parametrize(
+    ("folder", "settings", "weight", "at_most"),
+    [
+        ("tasmania", "INPUT=input.dat UNITS=pulayer.shp", 1, 1.3833e10),
+        (
+            "great_barrier_reef",
+            "INPUT=input_no_connect.dat OPTIMALITY_GAP=20",
+            0.2,
+            104,
+        ),
+    ],
+)
+def test_real_marxan_projects_agree_with_a_sum_over_their_files(
+    reference_data, folder, settings, weight, at_most
+):
+    folder = reference_data(folder)
+    done = run("solvemarxan", folder, *settings.split(), "OUTPUT=plan.gpkg", "UNIT_TABLE=units.csv")
+    chosen = {row["id"] for row in table(folder / "units.csv") if row["s1"] == "1"}
+    files = {
+        name: table(folder / f"input/{name}.dat") for name in ("pu", "spec", "puvspr", "bound")
+    }
+    total, seen = sum(float(row["cost"]) for row in files["pu"] if row["id"] in chosen), set()
+    for row in files["bound"]:
+        pair = frozenset((row["id1"], row["id2"]))
+        if len(pair & chosen) == 1 and (len(pair) == 1 or pair not in seen):
+            total += weight * float(row["boundary"])
+        seen.add(pair)
+    assert (
+        json.loads(done.stdout)["results"]["OBJECTIVE"] == pytest.approx(total) and total <= at_most
+    )
+    for feature in files["spec"]:
+        rows = [row for row in files["puvspr"] if row["species"] == feature["id"]]
+        held = sum(float(row["amount"]) for row in rows if row["pu"] in chosen)
+        assert held >= float(feature["prop"]) * sum(float(row["amount"]) for row in rows) * (
+            1 - 1e-9
+        )
+
+
 def test_the_reference_site(northeast):
     layers = ["MAXIMIZE=fishing_effort.tif", "MINIMIZE=species_risk.tif", "OUTPUT=site.gpkg"]
     done = run("findsite", northeast, *layers, "WEIGHTS=0.33,0.33", "COMPACTNESS=0.33")

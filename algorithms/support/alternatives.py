@@ -64,7 +64,7 @@ def definitions() -> list[Any]:
             parameters.number("MIN_LOSS", tr("Least loss (%)"), loss_help, 0),
             parameters.integer(
                 "MIN_DIFFERENCE",
-                tr("Least difference (cells)"),
+                tr("Least difference (cells or units)"),
                 tr("From every earlier solution. Unset is a fifth of the best one, rounded up."),
                 None,
                 least=1,
@@ -137,12 +137,15 @@ def write_tables(outputs: Outputs, comparison: Comparison) -> None:
         outputs.keep_off_the_map("PORTFOLIO_TABLE", "FREQUENCY")
 
 
-def write(outputs: Outputs, comparison: Comparison, grid: Grid, study_area: Mask) -> None:
-    """For selections of the grid's cells."""
+def write_frequency(
+    outputs: Outputs, comparison: Comparison, grid: Grid, study_area: Mask, of_units: bool = False
+) -> None:
+    """The selections are of the grid's cells, or with `of_units`, of those in the study area."""
 
     def frequency() -> np.ndarray:
-        percents = comparison.frequency(study_area.size).reshape(grid.shape)
-        return np.where(study_area, percents, NO_DATA).astype("f4")
+        band = np.full(grid.shape, NO_DATA, np.float32)
+        percents = comparison.frequency(study_area.sum() if of_units else study_area.size)
+        band[study_area] = percents if of_units else percents[study_area.ravel()]
+        return band
 
-    write_tables(outputs, comparison)
     outputs.raster("FREQUENCY", grid, [Band("frequency", frequency)], styles.frequency, NO_DATA)

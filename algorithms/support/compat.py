@@ -11,12 +11,13 @@ from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 
-def field(name: str, kind: type) -> QgsField:
+def field(name: str, kind: type, is_long: bool = False) -> QgsField:
     if Qgis.QGIS_VERSION_INT >= 33800:
-        kinds = {int: QMetaType.Type.Int, float: QMetaType.Type.Double, str: QMetaType.Type.QString}
+        types, text = QMetaType.Type, QMetaType.Type.QString
     else:
-        kinds = {int: QVariant.Int, float: QVariant.Double, str: QVariant.String}
-    return QgsField(name, kinds[kind])
+        types, text = QVariant, QVariant.String
+    whole = types.LongLong if is_long else types.Int
+    return QgsField(name, {int: whole, float: types.Double, str: text}[kind])
 
 
 def attribute(value: Any) -> Any:

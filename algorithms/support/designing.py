@@ -20,8 +20,9 @@ from ...core.reserve.problem import ReserveProblem, Solution
 from ...core.reserve.solve import best_reserve
 from ...core.reserve.whole_model import whole_model
 from ...core.solvers.solver import Solver
-from . import alternatives, parameters, shape_rules, solving
-from .planning_cells import PlanningCells
+from . import alternatives, parameters, reserves, shape_rules, solving
+from .facts import RunFacts
+from .planning import Planning
 from .run import Run
 from .text import tr
 from .writing.outputs import Outputs
@@ -29,9 +30,9 @@ from .writing.outputs import Outputs
 PLAIN_SHARE = 0.15  # of the time, for the report's plan without shape rules
 
 
-def definitions() -> list[Any]:
+def definitions(perimeter_unit: str) -> list[Any]:
     return [
-        *shape_rules.definitions(),
+        *shape_rules.definitions(perimeter_unit),
         *alternatives.definitions(),
         *parameters.advanced(
             parameters.integer(
@@ -73,17 +74,14 @@ def output_definitions() -> list[Any]:
 
 @dataclass(frozen=True)
 class Design:
-    units: PlanningCells  # with the targets as they were met
     plans: list[Plan]
-    plain: Plan | None  # the best without the shape rules
-    comparison: Comparison
     results: dict[str, Any]
 
 
 class Designer:
     def __init__(self, run: Run) -> None:
         self._run, self.settings = run, solving.Solving.of(run)
-        self._rules, self._wishes = shape_rules.of(run), alternatives.wishes_of(run)
+        self.rules, self._wishes = shape_rules.of(run), alternatives.wishes_of(run)
         self._lower = run.choice("UNREACHABLE_TARGETS") == 1
         self._points = run.integer("FRONT_POINTS") if run.is_set("FRONT_POINTS") else None
         self.unused = alternatives.unused(self._wishes)
@@ -96,63 +94,74 @@ class Designer:
                     "ALTERNATIVES or FRONT_POINTS unset."
                 )
 
-    def design(
-        self, units: PlanningCells, solver: Solver, outputs: Outputs, control: Control
-    ) -> Design:
-        plain, is_front = units.problem, self._points is not None
-        targets = units.targets.within_reach(
-            plain.amounts @ ~plain.locked_out, self._lower, control
+    def design(self, units: Planning, solver: Solver, about: RunFacts, outputs: Outputs) -> Design:
+        """Solves, checks and writes."""
+        control, is_front = (
+            self.settings.control(self._run).stage(0.1, 0.9),
+            self._points is not None,
         )
-        weight = 0.0 if is_front else plain.boundary_weight
-        plain = replace(plain, targets=targets.amounts, boundary_weight=weight)
-        units, problem = (
-            replace(units, targets=targets, problem=plain),
-            plain.with_rules(self._rules),
-        )
-        check_room(problem, targets.names, units.where)
+        units = self._within_reach(units, control)
+        problem = units.problem.with_rules(self.rules)
+        check_room(problem, units.targets.names, units.where)
         outputs.file("MODEL", lambda path: self._export(units, problem, solver, path))
-        compares = outputs.wants("REPORT") and self._rules.any and not is_front
-        gap, stage = self.settings.gap_percent, control.share(1 - PLAIN_SHARE * compares)
-        if self._points is None:
-            found = portfolio(ReserveSource(problem, solver), self._wishes, gap, stage)
-            solutions = [Solution(each.option.plan, each.proof) for each in found.members]
-            plans, complete = (
-                [_plan(units, problem, each, control) for each in solutions],
-                found.complete,
-            )
-            outputs.keep_off_the_map("PARETO_TABLE")
-        else:
-            front = reserve_front(problem, self._points, solver, gap, stage)
-            solutions, complete = [each.solution for each in front], True
-            plans = [
-                replace(_plan(units, problem, each.solution, control), weights=each.weights)
-                for each in front
-            ]
+        compares = outputs.wants("REPORT") and self.rules.any and not is_front
+        stage = control.share(1 - PLAIN_SHARE * compares)
+        solutions, weights, complete = self._solved(problem, solver, stage)
+        plans = [
+            replace(_plan(units, problem, each, control), weights=span)
+            for each, span in zip(solutions, weights)
+        ]
         proofs = [each.proof for each in solutions]
-        comparison = Comparison([each.cells for each in plans], proofs, not is_front)
+        comparison = Comparison([each.units for each in plans], proofs, not is_front)
         if not is_front:
             comparison.check(self._wishes)
-        other = None
+            outputs.keep_off_the_map("PARETO_TABLE")
+        plain = None
         if compares:
-            stage = control.within(max(5.0, self._run.seconds)).stage(1, 1)
-            if best := best_reserve(plain, solver, gap, stage, [solutions[0].selected]):
-                other = _plan(units, plain, best, control)
-        if not len(plans[0].cells):
+            stage, gap = (
+                control.within(max(5.0, self._run.seconds)).quiet(),
+                self.settings.gap_percent,
+            )
+            best = best_reserve(units.problem, solver, gap, stage, [solutions[0].selected])
+            plain = None if best is None else _plan(units, units.problem, best, control)
+        if not len(plans[0].units):
             control.warn(Message("The reserve is empty: no target or lock needs any unit."))
         results = solving.results(proofs, is_front, control, complete)
-        return Design(units, plans, other, comparison, results)
+        reserves.write(outputs, units, plans)
+        alternatives.write_tables(outputs, comparison)
+        units.write(outputs, comparison)
+        if outputs.wants("REPORT"):
+            facts = about.facts(units.map_grid, solver.name)
+            outputs.text("REPORT", reserves.report(units, plans, facts, control, plain, comparison))
+        return Design(plans, results)
 
-    def _export(
-        self, units: PlanningCells, problem: ReserveProblem, solver: Solver, path: Path
-    ) -> None:
+    def _within_reach(self, units: Planning, control: Control) -> Planning:
+        problem = units.problem
+        most = problem.amounts @ ~problem.locked_out
+        targets = units.targets.within_reach(most, self._lower, control)
+        weight = problem.boundary_weight if self._points is None else 0.0
+        problem = replace(problem, targets=targets.amounts, boundary_weight=weight)
+        return replace(units, targets=targets, problem=problem)
+
+    def _solved(
+        self, problem: ReserveProblem, solver: Solver, control: Control
+    ) -> tuple[list[Solution], list[tuple[float, float] | None], bool]:
+        """The solutions, the weights for which each is best, and whether none is missing."""
+        gap = self.settings.gap_percent
+        if self._points is not None:
+            front = reserve_front(problem, self._points, solver, gap, control)
+            return [each.solution for each in front], [each.weights for each in front], True
+        found = portfolio(ReserveSource(problem, solver), self._wishes, gap, control)
+        solutions = [Solution(each.option.plan, each.proof) for each in found.members]
+        return solutions, [None] * len(solutions), found.complete
+
+    def _export(self, units: Planning, problem: ReserveProblem, solver: Solver, path: Path) -> None:
         if path.suffix.lower() not in (".lp", ".mps"):
             text = "{name}: the file must end in .lp or .mps."
             raise ZonewrightError(text, name=self._run.label("MODEL"))
         solver.export(*whole_model(problem, units.labels()), path, self._run.control)
 
 
-def _plan(
-    units: PlanningCells, problem: ReserveProblem, solution: Solution, control: Control
-) -> Plan:
+def _plan(units: Planning, problem: ReserveProblem, solution: Solution, control: Control) -> Plan:
     measures = checked(problem, solution, control)
-    return Plan(units.cells[solution.selected[: len(units.cells)]], measures, solution.proof)
+    return reserves.plan_of(units, solution.selected, measures, solution.proof)

@@ -9,7 +9,7 @@ from .reading.grid import Grid
 from .run import Run
 from .text import tr
 
-SETTINGS = ("number", "enum", "boolean", "string", "band")
+SETTINGS = ("number", "enum", "boolean", "string", "band", "field")
 
 
 class RunFacts:
@@ -32,13 +32,18 @@ class RunFacts:
             if (value := run.setting(each.name()))
         ]
 
-    def facts(self, grid: Grid, solver: str | None = None) -> Facts:
-        (rows, columns), (width, height) = grid.shape, grid.ground.cell_size
-        size = tr("{columns} × {rows} cells of {width:.5g} × {height:.5g} m")
-        inputs = [
-            *self._inputs,
-            (tr("Grid"), size.format(columns=columns, rows=rows, width=width, height=height)),
-            (tr("CRS"), grid.crs.userFriendlyIdentifier() if grid.crs.isValid() else tr("none")),
-        ]
+    def facts(self, grid: Grid | None, solver: str | None = None) -> Facts:
+        inputs = list(self._inputs)
+        # Over polygons, the grid only serves to draw on.
+        if grid is not None and "UNITS" not in self._run.sources:
+            (rows, columns), (width, height) = grid.shape, grid.ground.cell_size
+            size = tr("{columns} × {rows} cells of {width:.5g} × {height:.5g} m")
+            inputs.append(
+                (tr("Grid"), size.format(columns=columns, rows=rows, width=width, height=height))
+            )
+        if grid is not None:
+            inputs.append(
+                (tr("CRS"), grid.crs.userFriendlyIdentifier() if grid.crs.isValid() else tr("none"))
+            )
         used = [] if solver is None else [(tr("Solver used"), solver)]
         return Facts(inputs, self._settings + used, self._run.warnings)

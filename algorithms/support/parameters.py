@@ -12,10 +12,12 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorLayer,
 )
@@ -75,6 +77,20 @@ def masks(key: str, label: str) -> Parameter:
     )
     kind = QgsProcessing.SourceType.TypeMapLayer
     return described(QgsProcessingParameterMultipleLayers(key, label, kind, optional=True), help)
+
+
+def raster(key: str, label: str, help: str, optional: bool = False) -> Parameter:
+    return described(QgsProcessingParameterRasterLayer(key, label, optional=optional), help)
+
+
+def polygons(key: str, label: str, help: str, optional: bool) -> Parameter:
+    kinds = [QgsProcessing.SourceType.TypeVectorPolygon]
+    return described(QgsProcessingParameterVectorLayer(key, label, kinds, None, optional), help)
+
+
+def field(key: str, label: str, help: str, layer: str, several: bool = False) -> Parameter:
+    extras = {"parentLayerParameterName": layer, "allowMultiple": several, "optional": True}
+    return described(QgsProcessingParameterField(key, label, **extras), help)
 
 
 def rasters(key: str, label: str, help: str, optional: bool) -> Parameter:

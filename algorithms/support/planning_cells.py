@@ -8,18 +8,18 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingParameterRasterLayer
+from qgis.core import QgsGeometry
 
-from ...core.arrays import Floats, Ints, Mask
+from ...core.arrays import Ints, Mask
 from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
 from ...core.memory import check_grid_size
+from ...core.portfolio.comparison import Comparison
 from ...core.reserve.faults import check_locks
-from ...core.reserve.problem import ReserveProblem
-from ...core.reserve.target_table import listed_targets
-from ...core.reserve.targets import Targets
 from ...core.space.units import UnitGraph
 from . import parameters
+from .alternatives import write_frequency
+from .planning import Aims, Planning, target_definitions
 from .reading.features import features_of, read_amounts, window_over
 from .reading.grid import Grid, grid_of
 from .reading.masks import read_masks
@@ -27,6 +27,8 @@ from .reading.sources import RasterSource, Source
 from .reading.values import place, read_values
 from .run import Run
 from .text import tr
+from .writing.outputs import Outputs
+from .writing.tables import polygon_of
 
 BYTES_PER_CELL = 80
 
@@ -42,54 +44,37 @@ def definitions(features_optional: bool) -> list[Any]:
             ),
             features_optional,
         ),
-        parameters.described(
-            QgsProcessingParameterRasterLayer("COST", tr("Cost"), optional=True),
+        parameters.raster(
+            "COST",
+            tr("Cost"),
             tr(
                 "The cost of each cell, from the first band. It sets the grid, and its cells with "
                 "data are the study area. Unset, every cell where a feature has data costs 1."
             ),
+            optional=True,
         ),
-        parameters.masks("LOCKED_IN", tr("Locked in")),
-        parameters.masks("LOCKED_OUT", tr("Locked out")),
-        parameters.number(
-            "TARGET", tr("Target (%)"), tr("The share of each feature to hold."), 30, most=100
-        ),
-        parameters.table(
-            "TARGETS",
-            tr("Table of targets"),
-            tr(
-                "With the columns name, and percent or amount. It overrides the target above for "
-                "the features that it lists."
-            ),
-        ),
-        *parameters.advanced(
-            parameters.choice(
-                "TARGET_BASIS",
-                tr("A percent is of the amount in"),
-                tr("Marxan counts the whole study area; the papers leave out what is locked out."),
-                [tr("The study area"), tr("The cells that are not locked out")],
-            )
-        ),
-        parameters.number(
-            "BOUNDARY_WEIGHT",
-            tr("Boundary weight β (cost of a cell side)"),
-            tr("What one cell side of perimeter adds to the cost. More gives a more compact plan."),
-            0,
-        ),
+        *target_definitions(tr("cell sides")),
     ]
 
 
+def raster_definition() -> Any:
+    help = tr("A band for each solution: 1 selected, 0 not, NoData outside the study area.")
+    return parameters.raster_output("OUTPUT_RASTER", tr("As a raster"), help, by_default=False)
+
+
 @dataclass(frozen=True)
-class PlanningCells:
+class PlanningCells(Planning):
     grid: Grid
     study_area: Mask
-    problem: ReserveProblem  # with no shape rules
-    targets: Targets
 
     @cached_property
     def cells(self) -> Ints:
         """Of each unit."""
         return np.flatnonzero(self.study_area)
+
+    @property
+    def map_grid(self) -> Grid:
+        return self.grid
 
     def where(self, unit: int) -> Message:
         return place(self.grid.affine, *divmod(int(self.cells[unit]), self.grid.shape[1]))
@@ -97,16 +82,19 @@ class PlanningCells:
     def labels(self) -> list[str]:
         return [f"r{row}c{column}" for row, column in (np.argwhere(self.study_area) + 1).tolist()]
 
-    def on_grid(self, values: np.ndarray, blank: Any) -> np.ndarray:
-        """From values over the nodes."""
-        result = np.full(self.grid.shape, blank, values.dtype)
-        result[self.study_area] = values[: len(self.cells)]
-        return result
+    def layout(self) -> Ints:
+        return np.where(self.study_area, self.study_area.cumsum().reshape(self.grid.shape) - 1, -1)
 
+    def polygon(self, units: Ints) -> QgsGeometry:
+        return polygon_of(self.cells[units], self.grid)
 
-def on_nodes(graph: UnitGraph, values: Floats | Mask, blank: Any) -> Any:
-    """From values over the units."""
-    return np.pad(values, (0, graph.nodes - graph.units), constant_values=blank)
+    def area_km2(self, units: Ints) -> float:
+        return self.grid.ground.area(self.cells[units]) / 1e6
+
+    def write(self, outputs: Outputs, comparison: Comparison) -> None:
+        cells = [self.cells[each] for each in comparison.selections]
+        outputs.selections(cells, self.grid, self.study_area, tr("Reserve"))
+        write_frequency(outputs, comparison, self.grid, self.study_area, of_units=True)
 
 
 class CellInputs:
@@ -119,12 +107,7 @@ class CellInputs:
             raise ZonewrightError("Give a cost raster or a feature raster, to set the grid.")
         self._first, self._features = first, features_of(self._layers)
         self._locks = [run.layers(key) for key in ("LOCKED_IN", "LOCKED_OUT")]
-        table, names = run.table("TARGETS"), [each.names for each in self._features]
-        self._listed = {} if table is None else listed_targets(table.readings(), names)
-        self._percent, self._all_units = run.number("TARGET"), run.choice("TARGET_BASIS") == 0
-        self._weight = run.number("BOUNDARY_WEIGHT")
-        if np.isinf(self._weight):
-            raise ZonewrightError("{name}: expected a number.", name=run.label("BOUNDARY_WEIGHT"))
+        self._aims = Aims.of(run, [each.names for each in self._features])
         self._transforms = run.context.transformContext()
 
     def read(self, bytes_per_unit: float, control: Control) -> PlanningCells:
@@ -139,18 +122,9 @@ class CellInputs:
         if not study_area.any():
             raise ZonewrightError('The layer "{name}" has no data.', name=self._first.name)
         check_grid_size(self._first.name, *grid.shape, bytes_per_unit * study_area.mean())
-        graph = UnitGraph.of_cells(study_area)
-        amounts.resize(len(self._features), graph.nodes)
-        locked_in, locked_out = (
-            on_nodes(graph, _locked(sources, grid, study_area, control), beyond)
-            for sources, beyond in zip(self._locks, (False, True))
-        )
-        names = [each.names[0] for each in self._features]
-        basis = ~locked_out | self._all_units
-        targets = Targets.of(names, amounts, basis, self._percent, self._listed)
-        cost = on_nodes(graph, cost[study_area], 0)
-        stated = (graph, cost, amounts, targets.amounts, locked_in, locked_out, self._weight)
-        cells = PlanningCells(grid, study_area, ReserveProblem(*stated), targets)
+        locks = [_locked(sources, grid, study_area, control) for sources in self._locks]
+        stated = self._aims.stated(UnitGraph.of_cells(study_area), cost[study_area], amounts, locks)
+        cells = PlanningCells(*stated, grid, study_area)
         check_locks(cells.problem, cells.where)
         return cells
 

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
+
+from ...core.arrays import Mask
 from ...core.control import Control
 from ...core.portfolio.comparison import Comparison
+from ...core.proof import Proof
 from ...core.report.page import Facts
 from ...core.report.reserve import Plan, ReserveReport, reserve_html
+from ...core.reserve.measures import Measures
 from . import parameters
-from .planning_cells import PlanningCells
+from .planning import Planning
 from .text import tr
 from .writing import styles
 from .writing.outputs import Outputs
-from .writing.tables import SHAPE_COLUMNS, Table, polygon_of
+from .writing.tables import SHAPE_COLUMNS, Table
 
 RESERVE_COLUMNS = {
     **SHAPE_COLUMNS,
@@ -59,24 +64,26 @@ def definitions(label: str) -> list[Any]:
             tr("A row for each solution and feature: its target, and how much is held."),
         ),
         parameters.report_output(tr("One HTML file: the map, the measures and the targets.")),
-        parameters.raster_output(
-            "OUTPUT_RASTER",
-            tr("{name} as a raster").format(name=label),
-            tr("A band for each solution: 1 selected, 0 not, NoData outside the study area."),
-            by_default=False,
-        ),
     ]
 
 
-def write(outputs: Outputs, cells: PlanningCells, plans: Sequence[Plan]) -> None:
-    grid, numbered = cells.grid, list(enumerate(plans, 1))
-    rows = [plan_row(cells, number, plan) for number, plan in numbered]
-    table = Table(RESERVE_COLUMNS, rows, [polygon_of(each.cells, grid) for each in plans], grid.crs)
-    outputs.table(
-        "OUTPUT", table, styles.by_solution(len(plans), opacity=max(35, 110 // len(plans)))
-    )
+def plan_of(
+    units: Planning, selected: Mask, measures: Measures, proof: Proof | None = None
+) -> Plan:
+    chosen = np.flatnonzero(selected)
+    return Plan(chosen, measures, units.area_km2(chosen), proof)
 
-    targets = cells.targets
+
+def write(outputs: Outputs, units: Planning, plans: Sequence[Plan]) -> None:
+    grid, numbered = units.map_grid, list(enumerate(plans, 1))
+    table = Table(RESERVE_COLUMNS, [plan_row(number, plan) for number, plan in numbered])
+    style: styles.Style = styles.with_headings
+    if grid is not None:
+        table = replace(table, polygons=[units.polygon(each.units) for each in plans], crs=grid.crs)
+        style = styles.by_solution(len(plans), opacity=max(35, 110 // len(plans)))
+    outputs.table("OUTPUT", table, style)
+
+    targets = units.targets
     rows = [
         dict(zip(TARGET_COLUMNS, (number, name, total, target, held, _percent(held, total), met)))
         for number, plan in numbered
@@ -87,38 +94,32 @@ def write(outputs: Outputs, cells: PlanningCells, plans: Sequence[Plan]) -> None
     outputs.table("TARGET_TABLE", Table(TARGET_COLUMNS, rows), styles.with_headings)
 
     rows = [
-        {**plan_row(cells, number, plan), **asdict(plan.proof), "status": plan.proof.status.value}
+        {**plan_row(number, plan), **asdict(plan.proof), "status": plan.proof.status.value}
         for number, plan in numbered
         if plan.proof is not None
     ]
     outputs.table("PARETO_TABLE", Table(PARETO_COLUMNS, rows), styles.with_headings)
 
-    outputs.selections([each.cells for each in plans], grid, cells.study_area, tr("Reserve"))
-
 
 def report(
-    cells: PlanningCells,
+    units: Planning,
     plans: Sequence[Plan],
     facts: Facts,
     control: Control,
     plain: Plan | None = None,
     comparison: Comparison | None = None,
 ) -> str:
-    problem = cells.problem
-    cost = cells.on_grid(problem.cost, math.nan)
-    locks = (cells.on_grid(problem.locked_in, False), cells.on_grid(problem.locked_out, False))
-    shown = ReserveReport(
-        cost, *locks, cells.grid.ground, cells.targets, plans, plain, comparison, facts
-    )
+    picture = None if units.map_grid is None else (units.map_grid.ground, units.layout())
+    shown = ReserveReport(units.problem, units.targets, picture, plans, plain, comparison, facts)
     return reserve_html(shown, tr, control)
 
 
-def plan_row(cells: PlanningCells, number: int, plan: Plan) -> dict[str, Any]:
+def plan_row(number: int, plan: Plan) -> dict[str, Any]:
     return {
         **vars(plan.measures),
         "solution": number,
         "zone": 1,
-        "area_km2": cells.grid.ground.area(plan.cells) / 1e6,
+        "area_km2": plan.area_km2,
         "beta_min": None if plan.weights is None else plan.weights[0],
         "beta_max": None
         if plan.weights is None or math.isinf(plan.weights[1])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 from collections.abc import Sequence
 from typing import Any, TypeVar, Union
@@ -18,7 +19,7 @@ from qgis.core import (
 from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
 from .compat import attribute
-from .reading.sources import RasterSource, Source, source_of
+from .reading.sources import RasterSource, Source, VectorSource, source_of
 from .reading.tables import TableSource
 from .text import render, tr
 
@@ -98,6 +99,21 @@ class Run:
 
     def source(self, key: str) -> Source:
         return self._kept(key, [source_of(self.layer(key))])[0]
+
+    def vector(self, key: str) -> VectorSource:
+        if not isinstance(source := self.source(key), VectorSource):
+            text = '{name}: the layer "{layer}" is not a vector layer.'
+            raise ZonewrightError(text, name=self.label(key), layer=source.name)
+        return source
+
+    def fields(self, key: str, layer: VectorSource) -> list[str]:
+        names = [each.strip() for each in self.text(key).split(";")]
+        parts = ([e] if layer.fields.lookupField(e) >= 0 else e.split(",") for e in names)
+        return list(dict.fromkeys(name.strip() for each in parts for name in each if name.strip()))
+
+    def file(self, key: str) -> TableSource:
+        path = self.algorithm.parameterAsFile(self.parameters, key, self.context)
+        return self._kept(key, [TableSource(os.path.basename(path), path, b"")])[0]
 
     def table(self, key: str) -> TableSource | None:
         if not self.is_set(key):

@@ -12,39 +12,39 @@ from .run import Run
 from .text import tr
 
 
-def definitions() -> list[Any]:
+def definitions(perimeter_unit: str) -> list[Any]:
     return [
         parameters.flag(
             "CONNECTED",
             tr("Keep the reserve in one piece"),
-            tr("Cells are joined where they share a side, not a corner."),
+            tr("Units are joined where they share a border, not a corner."),
             False,
         ),
         parameters.flag(
             "NO_HOLES",
             tr("Allow no holes"),
-            tr("Every cell that is not selected has a path to the outside."),
+            tr("Every unit that is not selected has a path to the outside."),
             False,
         ),
         *parameters.advanced(
             parameters.flag(
                 "ALLOW_ISLANDS",
                 tr("Let the reserve surround islands"),
-                tr("With no holes allowed, locked-out and NoData cells count as outside."),
+                tr("With no holes allowed, what is locked out or has no units counts as outside."),
                 False,
             ),
             parameters.integer(
                 "MAX_RADIUS",
                 tr("Greatest radius (steps)"),
                 tr(
-                    "Every cell lies within this many steps of a centre, moving only inside the "
+                    "Every unit lies within this many steps of a centre, moving only inside the "
                     "reserve, which is then in one piece. Unset is no limit."
                 ),
                 None,
             ),
             parameters.number(
                 "MAX_PERIMETER",
-                tr("Greatest perimeter (cell sides)"),
+                tr("Greatest perimeter, in {unit}").format(unit=perimeter_unit),
                 tr("The study area's edge counts too. Unset is no limit."),
                 None,
             ),

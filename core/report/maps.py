@@ -55,19 +55,36 @@ class Mapper:
     """Shades the values of the open cells, and paints other layers over them."""
 
     def __init__(
-        self, values: Floats, is_open: Mask, layers: Sequence[tuple[Mask, str]], ground: Ground
+        self,
+        values: Floats,
+        is_open: Mask,
+        layers: Sequence[tuple[Mask, str]],
+        ground: Ground,
+        layout: Ints | None = None,
     ) -> None:
+        """`layout` has the unit in each cell, or −1. Unset, a unit is a cell of the grid."""
+        self._layout = layout
         self.values, self._open, self._layers, self._ground = values, is_open, layers, ground
         shown = values[is_open if is_open.any() else ~np.isnan(values)]
         self.least, self.greatest = float(shown.min()), float(shown.max())
         self._shades: Sequence[str] = SEA
 
     def of(self, values: Floats, shades: Sequence[str], ends: tuple[float, float]) -> Mapper:
-        """The same map of other values."""
+        """The same map of other values, one for each unit."""
+        values = values.reshape(self.values.shape) if self._layout is None else values[self._layout]
         other = copy.copy(self)
         other.values, other._shades = np.where(np.isnan(self.values), np.nan, values), shades
         other.least, other.greatest = ends
         return other
+
+    @property
+    def units(self) -> int:
+        return int(self.values.size if self._layout is None else self._layout.max() + 1)
+
+    def shapes(self, units: Ints, colour: str) -> list[tuple[Ints, str]]:
+        """These units as one shape, or as none if they cover no cell."""
+        cells = units if self._layout is None else np.flatnonzero(np.isin(self._layout, units))
+        return [(cells, colour)] if len(cells) else []
 
     @property
     def legend(self) -> tuple[float, float]:

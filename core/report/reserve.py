@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Ints
 from ..control import Control
 from ..errors import Translate
 from ..portfolio.comparison import Comparison
 from ..proof import Proof, Status, weakest_status
 from ..reserve.measures import Measures
+from ..reserve.problem import ReserveProblem
 from ..reserve.targets import Targets
 from ..space.ground import Ground
 from . import colours
@@ -26,19 +27,18 @@ MAX_MAPS = 60
 
 @dataclass(frozen=True)
 class Plan:
-    cells: Ints  # on the grid
+    units: Ints
     measures: Measures
+    area_km2: float | None
     proof: Proof | None = None  # unset for a plan that was only measured
     weights: tuple[float, float] | None = None  # on a front, the β for which it is best
 
 
 @dataclass(frozen=True)
 class ReserveReport:
-    cost: Floats  # NaN outside the study area
-    locked_in: Mask
-    locked_out: Mask
-    ground: Ground
+    problem: ReserveProblem
     targets: Targets
+    picture: tuple[Ground, Ints] | None  # with the unit in each cell, or −1
     plans: Sequence[Plan]
     plain: Plan | None  # the best without the shape rules
     comparison: Comparison | None
@@ -46,21 +46,14 @@ class ReserveReport:
 
 
 def reserve_html(report: ReserveReport, translate: Translate, control: Control) -> str:
-    has_data = ~np.isnan(report.cost)
-    is_open = has_data & ~report.locked_out
-    # A few very dear cells would otherwise leave the rest in one colour.
-    dearest = np.percentile(report.cost[is_open if is_open.any() else has_data], 95)
-    layers = [(report.locked_in, colours.LOCKED_IN)]
-    mapper = Mapper(np.minimum(report.cost, dearest), is_open, layers, report.ground)
+    mapper = None if report.picture is None else _mapper(report.problem, *report.picture)
 
     def row(plan: Plan, mapped: bool) -> dict[str, object]:
         control.check()
-        shapes = [(plan.cells, colours.RESERVE)] if len(plan.cells) else []
-        return {
-            "plan": plan,
-            "area": report.ground.area(plan.cells) / 1e6,
-            "map": mapper.map(mapper.whole_window(), shapes, shapes) if mapped else None,
-        }
+        if mapper is None or not mapped:
+            return {"plan": plan, "map": None}
+        shapes = mapper.shapes(plan.units, colours.RESERVE)
+        return {"plan": plan, "map": mapper.map(mapper.whole_window(), shapes, shapes)}
 
     comparison, plot = report.comparison, None
     portfolio = portfolio_section(comparison, mapper, translate, control)
@@ -85,3 +78,12 @@ def reserve_html(report: ReserveReport, translate: Translate, control: Control) 
         mapper=mapper,
         colours=colours,
     )
+
+
+def _mapper(problem: ReserveProblem, ground: Ground, layout: Ints) -> Mapper:
+    costs = problem.cost[~problem.locked_out]
+    # A few very dear units would otherwise leave the rest in one colour.
+    shown = np.minimum(problem.cost, np.percentile(costs, 95) if len(costs) else 0)
+    values = np.where(layout < 0, np.nan, shown.astype(np.float32)[layout])
+    layers = [(problem.locked_in[layout], colours.LOCKED_IN)]
+    return Mapper(values, ~problem.locked_out[layout], layers, ground, layout)

@@ -115,7 +115,16 @@ def _why_apart(problem: ReserveProblem, names: Sequence[str], where: Where) -> M
     area = labels[locked[0]] if len(locked) else int(shares.sum(axis=0).argmax())
     short = [
         Message(
-            '{held:.6g} of "{name}", for a target of {target:.6g}',
+            '{held:.6g} of "{name}", for a target of {target:.6g}, with more cut off in the '
+            "unit {place}",
+            place=where(
+                int(
+                    (
+                        (problem.amounts[feature].toarray().ravel())
+                        * ((labels >= 0) & (labels != area))
+                    ).argmax()
+                )
+            ),
             held=held[feature, area],
             name=names[feature],
             target=problem.targets[feature],

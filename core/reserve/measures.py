@@ -25,7 +25,7 @@ class Measures:
     parts: int
     holes: int
     radius: int | None  # of a plan in one part
-    ndc: float | None  # of a plan that is not empty
+    ndc: float | None  # of a plan of cells that is not empty
     held: Floats
     met: Mask
 
@@ -50,7 +50,9 @@ def measured(problem: ReserveProblem, selected: Mask, control: Control) -> Measu
         parts=parts,
         holes=count_holes(graph, selected, np.arange(graph.nodes) == graph.outside),
         radius=radius,
-        ndc=compactness(cells, int((first & second).sum())) if cells else None,
+        ndc=compactness(cells, int((first & second).sum()))
+        if cells and graph.layout is not None
+        else None,
         held=held,
         met=held >= problem.needed,
     )

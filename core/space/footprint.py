@@ -96,7 +96,7 @@ def paint(covered: Mask, shapes: Shapes, cells: Ints) -> None:
     x0, y0, x1, y1 = shapes.edges.T
     first = np.clip(np.ceil(np.minimum(y0, y1) - 0.5), 0, height).astype(np.intp)
     last = np.clip(np.ceil(np.maximum(y0, y1) - 0.5), 0, height).astype(np.intp)
-    edge, rows = _ranges(first, last - first)
+    edge, rows = ranges(first, last - first)
     if len(rows):
         x = x0[edge] + (rows + 0.5 - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
         columns = np.clip(np.ceil(x - 0.5), 0, width).astype(np.intp)
@@ -107,6 +107,19 @@ def paint(covered: Mask, shapes: Shapes, cells: Ints) -> None:
         covered[top : top + inside.shape[0], left : left + inside.shape[1]] |= inside
 
 
+def pieces_by_cell(segments: Floats) -> tuple[Ints, Floats, Floats]:
+    """Cuts the segments at every side of a cell: each piece's segment, middle and step."""
+    found, done = [(np.zeros(0, int), np.zeros((0, 2)), np.zeros((0, 2)))], 0
+    for chunk in _chunks(segments):
+        owner, begins, ends = _cut(chunk)
+        step = (chunk[:, 2:] - chunk[:, :2])[owner]
+        middle = chunk[owner, :2] + ((begins + ends) / 2)[:, None] * step
+        found.append((owner + done, middle, (ends - begins)[:, None] * step))
+        done += len(chunk)
+    owners, middles, steps = map(np.concatenate, zip(*found))
+    return owners, middles, steps
+
+
 def _chunks(segments: Floats) -> Iterator[Floats]:
     work = np.cumsum(np.abs(segments[:, 2:] - segments[:, :2]).sum(axis=1) + 1)
     if len(work) and not (work[-1] <= MAX_OUTLINE_CELLS and np.abs(segments).max() < _HALF - 1):
@@ -114,8 +127,8 @@ def _chunks(segments: Floats) -> Iterator[Floats]:
     yield from filter(len, np.split(segments, np.flatnonzero(np.diff(work // CHUNK)) + 1))
 
 
-def _crossed(segments: Floats, inwards: float) -> Floats:
-    """Cuts the segments at every side of a cell, and gives the cell of each piece."""
+def _cut(segments: Floats) -> tuple[Ints, Floats, Floats]:
+    """Each piece's segment, and where along it the piece begins and ends."""
     start, step = segments[:, :2], segments[:, 2:] - segments[:, :2]
     every = np.arange(len(segments))
     owners: list[Ints] = [every, every]
@@ -124,22 +137,30 @@ def _crossed(segments: Floats, inwards: float) -> Floats:
         ends = segments[:, axis::2]
         first = np.floor(ends.min(axis=1)).astype(np.intp) + 1
         count = np.maximum(np.ceil(ends.max(axis=1)).astype(np.intp) - first, 0)
-        owner, side = _ranges(first, count)
+        owner, side = ranges(first, count)
         owners.append(owner)
         times.append((side - start[owner, axis]) / step[owner, axis])
     owner, time = np.concatenate(owners), np.concatenate(times)
     order = np.lexsort((time, owner))
     owner, time = owner[order], time[order]
+    piece = np.flatnonzero(np.diff(time) > 0)
+    return owner[piece], time[piece], time[piece + 1]
+
+
+def _crossed(segments: Floats, inwards: float) -> Floats:
+    """The cell of each piece of the segments."""
+    start, step = segments[:, :2], segments[:, 2:] - segments[:, :2]
+    owner, begins, ends = _cut(segments)
     lengths = np.hypot(*step.T)
-    piece = np.flatnonzero(np.diff(time) * lengths[owner[:-1]] > SNAP / 1000)
-    owner, middle = owner[piece], (time[piece] + time[piece + 1]) / 2
+    real = (ends - begins) * lengths[owner] > SNAP / 1000
+    owner, middle = owner[real], (begins + ends)[real] / 2
     normal = step[owner, ::-1] * (-1, 1) / lengths[owner, None]
     points = start[owner] + middle[:, None] * step[owner]
     points += inwards * normal * (points == np.round(points))
     return np.floor(points)[:, ::-1]
 
 
-def _ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
+def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
     """Every whole number of each range, with the position of its range."""
     owner = np.repeat(np.arange(len(first)), count)
     return owner, first[owner] + np.arange(len(owner)) - (np.cumsum(count) - count)[owner]

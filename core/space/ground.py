@@ -48,9 +48,12 @@ class Ground(ABC):
     def area(self, cells: Ints) -> float:
         """In square metres."""
         rows, columns = np.divmod(cells, self.shape[1])
-        across, down = self.cell_sides(rows.astype(float), columns.astype(float))
+        return float(self.cell_areas(rows.astype(float), columns.astype(float)).sum())
+
+    def cell_areas(self, rows: Floats, columns: Floats) -> Floats:
+        across, down = self.cell_sides(rows, columns)
         products = (across**2).sum(axis=1) * (down**2).sum(axis=1)
-        return float(np.sqrt(products - (across * down).sum(axis=1) ** 2).sum())
+        return np.sqrt(products - (across * down).sum(axis=1) ** 2)
 
     @cached_property
     def cell_size(self) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,8 +39,17 @@ class UnitGraph:
         ends = [(layout[:, :-1], layout[:, 1:]), (layout[:-1], layout[1:])]
         low = np.concatenate([np.minimum(a, b)[a != b] for a, b in ends])
         high = np.concatenate([np.maximum(a, b)[a != b] for a, b in ends])
-        sides = sparse.csr_matrix((np.ones(len(low)), (low, high)), (nodes, nodes)).tocoo()
-        return cls(units, nodes, sides.row, sides.col, sides.data, layout)
+        return replace(cls.of_borders(units, nodes, low, high, np.ones(len(low))), layout=layout)
+
+    @classmethod
+    def of_borders(
+        cls, units: int, nodes: int, one: Ints, other: Ints, length: Floats
+    ) -> UnitGraph:
+        """The lengths for one pair add up. A node has no border with itself."""
+        apart = one != other
+        ends = (np.minimum(one, other)[apart], np.maximum(one, other)[apart])
+        borders = sparse.csr_matrix((length[apart], ends), (nodes, nodes), float).tocoo()
+        return cls(units, nodes, borders.row, borders.col, borders.data)
 
     @property
     def outside(self) -> int:
@@ -59,6 +68,14 @@ class UnitGraph:
         borders = self.borders
         data = self.length[borders.data - 1]
         return sparse.csr_matrix((data, borders.indices, borders.indptr), borders.shape)
+
+    @cached_property
+    def adjacent(self) -> sparse.csr_matrix:
+        """1 for two neighbours, even where their border has no length."""
+        borders = self.borders
+        return sparse.csr_matrix(
+            (np.ones(borders.nnz), borders.indices, borders.indptr), borders.shape
+        )
 
     @cached_property
     def outlines(self) -> Floats:

@@ -35,7 +35,7 @@ def test_each_band_is_a_plan_and_broken_locks_are_told(sea, tmp_path):
     results = evaluate(PLAN=plans, FEATURES=[sea], LOCKED_IN=locked, **files)
     rows = gis.rows_of(results["OUTPUT"])
     assert [(row["parts"], row["targets_met"]) for row in rows] == [(1, 0), (2, 1)]
-    assert results["log"].warnings == ["Plan 2 lacks 8 cell(s) that are locked in."]
+    assert results["log"].warnings == ["Plan 2 lacks 8 unit(s) that are locked in."]
     assert "proven" not in files["REPORT"].read_text()
 
 
@@ -57,7 +57,7 @@ def test_a_designed_reserve_measures_as_it_was_reported(tmp_path, output):
     ("plan", "has_grid", "message"),
     [
         (("Polygon", f"Polygon({gis.box(0, 0, 2, 2)})"), False, "to set the grid"),
-        (("Polygon", f"Polygon({gis.box(50, 50, 52, 52)})"), True, '"shapes" selects no cell'),
+        (("Polygon", f"Polygon({gis.box(50, 50, 52, 52)})"), True, '"shapes" selects nothing'),
         (("Point", f"Point({gis.at(1, 1)})"), True, '"shapes" holds points or lines'),
     ],
 )

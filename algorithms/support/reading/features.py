@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,11 +31,11 @@ class Feature:
     names: tuple[str, ...]  # The first is its own; it may share the others.
 
 
-def features_of(sources: Sequence[RasterSource]) -> list[Feature]:
+def features_of(sources: Sequence[RasterSource], taken: Sequence[str] = ()) -> list[Feature]:
     bands = [(source, band) for source in sources for band in source.data_bands]
     plain = [source.description(band) or source.name for source, band in bands]
     counts = Counter(map(folded, plain))
-    features, taken = [], set()
+    features, used = [], set(map(folded, taken))
     for (source, band), shared in zip(bands, plain):
         name = shared
         if counts[folded(shared)] > 1 and shared != source.name:
@@ -43,10 +43,10 @@ def features_of(sources: Sequence[RasterSource]) -> list[Feature]:
         elif counts[folded(shared)] > 1 and len(source.data_bands) > 1:
             name = f"{shared}_{band}"
         stem, copies = name, 1
-        while folded(name) in taken:
+        while folded(name) in used:
             copies += 1
             name = f"{stem} ({copies})"
-        taken.add(folded(name))
+        used.add(folded(name))
         # A layer's name stands for its only band too, unless another feature is called so.
         alone = len(source.data_bands) == 1 and folded(source.name) not in counts
         features.append(Feature(source, band, (name, shared, *[source.name] * alone)))
@@ -77,7 +77,7 @@ def read_amounts(
 ) -> tuple[sparse.csr_matrix, Mask]:
     """A row for each feature over the study area. Unset, that is wherever any has data."""
     has_data = np.zeros(grid.shape, bool)
-    rows, left_out = [sparse.csr_matrix((0, has_data.size))], []
+    rows, left_out = [sparse.csr_matrix((0, has_data.size))], {}
     for done, feature in enumerate(features):
         control.check()
         control.progress(done / len(features))
@@ -85,32 +85,52 @@ def read_amounts(
         has_data |= ~np.isnan(values)
         values = np.nan_to_num(values, copy=False)
         if study_area is not None:
-            total = _whole_total(feature, grid, control) or values.sum()
+            total = (
+                values.sum() if _lies_on(feature.source, grid) else whole_total(feature, control)
+            )
+            total = total or values.sum()
             values[~study_area] = 0
-            if (share := 1 - values.sum() / total if total else 0) > 1e-6:
-                text = '{percent:.3g}% of "{name}"'
-                left_out.append((share, Message(text, percent=100 * share, name=feature.names[0])))
+            left_out[feature.names[0]] = (values.sum(), total)
         rows.append(sparse.csr_matrix(values.reshape(1, -1)))
-    if left_out:
-        shares = [text for _, text in sorted(left_out, key=lambda each: -each[0])]
-        text = "Amounts that lie where the cost has no data are not counted: {shares}."
-        control.warn(Message(text, shares=first_few(shares)))
-    if absent := [each.names[0] for each, row in zip(features, rows[1:]) if not row.nnz]:
-        text = (
-            "These features have no amount in the study area, so a percent of it is met: {names}."
-        )
-        control.warn(Message(text, names=first_few(absent)))
+    warn_of_left_out(left_out, Message("where the cost has no data"), control)
+    warn_of_absent([each.names[0] for each in features], rows[1:], control)
     study_area = has_data if study_area is None else study_area
     return sparse.vstack(rows, "csr")[:, np.flatnonzero(study_area)], study_area
 
 
-def _whole_total(feature: Feature, grid: Grid, control: Control) -> float | None:
-    """Of a layer that reaches beyond the grid."""
-    source, (height, width) = feature.source, feature.source.shape
+def warn_of_left_out(
+    sums: Mapping[str, tuple[float, float]], where: Message, control: Control
+) -> None:
+    """From what is counted of each feature, and its total."""
+    shares = sorted((counted / total, name) for name, (counted, total) in sums.items() if total)
+    text = '{percent:.3g}% of "{name}"'
+    if lost := [
+        Message(text, percent=100 - 100 * at, name=name) for at, name in shares if at < 1 - 1e-6
+    ]:
+        text = "Amounts that lie {where} are not counted: {shares}."
+        control.warn(Message(text, where=where, shares=first_few(lost)))
+
+
+def warn_of_absent(
+    names: Sequence[str], rows: Iterable[sparse.csr_matrix], control: Control
+) -> None:
+    if absent := [name for name, row in zip(names, rows) if not row.nnz]:
+        text = (
+            "These features have no amount in the study area, so a percent of it is met: {names}."
+        )
+        control.warn(Message(text, names=first_few(absent)))
+
+
+def _lies_on(source: RasterSource, grid: Grid) -> bool:
     parts = overlays(source, Placement(source, grid, Control()), 0.0)
-    on_grid = any(each.alignment() and each.window == (0, 0, width, height) for each in parts)
-    if on_grid or height * width > MOST_TO_SUM:
-        return None
+    return any(each.alignment() and each.window == (0, 0, *source.shape[::-1]) for each in parts)
+
+
+def whole_total(feature: Feature, control: Control) -> float:
+    """Of the whole layer, or 0 if that is too large to read."""
+    source, (height, width) = feature.source, feature.source.shape
+    if height * width > MOST_TO_SUM:
+        return 0.0
     total, step = 0.0, max(1, BLOCK_CELLS // width)
     for top in range(0, height, step):
         control.check()

@@ -56,6 +56,18 @@ def grid_of(
     )
     affine = first.affine.starting_at(columns * (across < 0), rows * (down < 0), across, down)
     affine = affine.starting_at(window[1].start, window[0].start)
+    return located(first, shape, affine, others, transforms, control)
+
+
+def located(
+    first: Source,
+    shape: tuple[int, int],
+    affine: Affine,
+    others: Sequence[Source],
+    transforms: QgsCoordinateTransformContext,
+    control: Control,
+) -> Grid:
+    """A grid in the coordinates of the first layer."""
     if first.crs.isValid():
         return Grid(affine, first.crs, _ground(first, shape, affine, control), transforms)
     in_metres = [each.crs for each in others if each.crs.isValid() and _unit(each.crs) == 1]
@@ -75,9 +87,7 @@ def flat_ground(shape: tuple[int, int], affine: Affine, metres: float = 1.0) -> 
     return FlatGround(shape, across, (affine.x_by_row * metres, affine.y_by_row * metres))
 
 
-def _ground(
-    source: RasterSource, shape: tuple[int, int], affine: Affine, control: Control
-) -> Ground:
+def _ground(source: Source, shape: tuple[int, int], affine: Affine, control: Control) -> Ground:
     reference = _reference(source.crs)
     flat = flat_ground(shape, affine, reference.GetLinearUnits())
     if not (reference.IsGeographic() or reference.IsProjected()):

@@ -17,9 +17,11 @@ from .grid import Grid
 from .masks import warn_of_faults
 from .overlay import overlays
 from .placement import Placement
+from .polygons import Polygons
 from .shapes import VectorShapes, raster_shapes
 from .sources import RasterSource, Source, VectorSource
 from .values import note_resampling
+from .zonal import TOUCHED, Zonal, covered_shares
 
 MARGIN = 2.0  # cells, enough to notice a plan that reaches beyond the grid
 
@@ -53,7 +55,27 @@ def read_plans(source: Source, grid: Grid, touched: bool, control: Control) -> I
         raise error.of_layer(source.name) from None
 
 
+def read_unit_plans(
+    source: Source, polygons: Polygons, touched: bool, control: Control
+) -> Iterator[Mask]:
+    """Likewise, over polygons. One is in a plan if over half of it is."""
+    if isinstance(source, RasterSource):
+        zonal = Zonal(source, polygons, control)
+        shares = [zonal.marked([band]) for band in source.data_bands]
+    else:
+        shares = [
+            covered_shares(source, each, polygons, control) for each in _groups(source, control)
+        ]
+    return (each > (TOUCHED if touched else 0.5) for each in shares)
+
+
 def _polygons(source: VectorSource, placement: Placement, control: Control) -> Iterator[Shapes]:
+    shapes = VectorShapes(placement, MARGIN, control)
+    yield from map(shapes.of, _groups(source, control))
+    warn_of_faults(source.name, 0, shapes.repaired, control)
+
+
+def _groups(source: VectorSource, control: Control) -> list[list[QgsGeometry]]:
     field, empty = source.fields.lookupField("solution"), 0
     groups: dict[object, list[QgsGeometry]] = defaultdict(list)
     for feature in source.features([field]):
@@ -66,7 +88,5 @@ def _polygons(source: VectorSource, placement: Placement, control: Control) -> I
             raise ZonewrightError(text, name=source.name)
         else:
             groups[None if field < 0 else attribute(feature.attribute(field))].append(geometry)
-    shapes = VectorShapes(placement, MARGIN, control)
-    for key in sorted(groups, key=lambda each: (len(str(each)), str(each))):
-        yield shapes.of(groups[key])
-    warn_of_faults(source.name, empty, shapes.repaired, control)
+    warn_of_faults(source.name, empty, 0, control)
+    return [groups[key] for key in sorted(groups, key=lambda each: (len(str(each)), str(each)))]

@@ -10,7 +10,7 @@ from pathlib import Path
 from qgis.core import QgsMapLayer, QgsVectorLayer
 
 from ....core.errors import ZonewrightError
-from ....core.tables import Cell, Row, Table, readings
+from ....core.tables import Cell, Row, Table, read_file, readings
 from ..compat import attribute
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".tab", ".psv", "")
@@ -29,14 +29,7 @@ class TableSource:
         path = Path(location)
         if path.suffix.lower() not in TEXT_ENDINGS or not os.path.isfile(location):
             return None
-        try:
-            if path.stat().st_size > MAX_BYTES:
-                text = 'The file "{name}" is too large to be a table with a row for each feature.'
-                raise ZonewrightError(text, name=path.name)
-            return cls(path.name, location, path.read_bytes())
-        except OSError as error:
-            text = 'The file "{name}" cannot be read: {reason}'
-            raise ZonewrightError(text, name=path.name, reason=error.strerror) from None
+        return cls(path.name, location, read_file(path, MAX_BYTES))
 
     @classmethod
     def of_layer(cls, layer: QgsMapLayer) -> TableSource:

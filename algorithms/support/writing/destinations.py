@@ -33,6 +33,10 @@ class Destination:
     def is_virtual(self) -> bool:
         return self.location.startswith("/vsimem/")
 
+    def within(self, name: str) -> Destination:
+        """A file in this folder."""
+        return Destination(f"{self.key}/{name}", self.label, str(self.file / name), True)
+
     def existing_files(self) -> list[Path]:
         file = self.file
         files = [file, *(file.with_suffix(each) for each in SIDECARS.get(file.suffix.lower(), ()))]
@@ -64,7 +68,9 @@ def destinations_of(run: Run) -> dict[str, Destination]:
         if not destination.location:
             continue
         found[destination.key] = destination
-        if destination.is_file and not destination.is_virtual:
+        if definition.type() == "folderDestination":
+            _check_writable(destination.within("file"))
+        elif destination.is_file and not destination.is_virtual:
             path = os.path.realpath(destination.location)
             if path in taken:
                 reason = Message('this run also uses that file, for "{name}".', name=taken[path])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -79,6 +79,14 @@ class Outputs:
     def text(self, key: str, text: str) -> None:
         self.file(key, lambda path: path.write_text(text, encoding="utf-8"))
 
+    def folder(self, key: str, texts: Mapping[str, str]) -> None:
+        """Other files in the folder stay."""
+        for name, text in texts.items():
+            file = self._wanted[key].within(name)
+            self._wanted[file.key] = file
+            self.text(file.key, text)
+        self.results[key] = self._wanted[key].location
+
     def table(self, key: str, table: Table, style: Style) -> None:
         if self.wants(key):
             self._tables.append((self._wanted[key], table))
@@ -114,7 +122,8 @@ class Outputs:
                 self._make_room(destination, undo)
                 for file in self._aside(destination, "new").iterdir():
                     _move(file, destination)
-                self.results[destination.key] = destination.location
+                if "/" not in destination.key:
+                    self.results[destination.key] = destination.location
             # A layer in a database cannot be taken back, so those come last.
             for destination, table in sorted(self._tables, key=lambda each: not each[0].is_file):
                 self._make_room(destination, undo)

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsColorRampShader,
     QgsFeatureRequest,
     QgsFillSymbol,
+    QgsGraduatedSymbolRenderer,
     QgsMapLayer,
     QgsPalettedRasterRenderer,
     QgsProcessingContext,
@@ -16,12 +17,13 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
     QgsRendererCategory,
+    QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
-from ....core.report.colours import BEST, FREQUENCY, SEA, distinct
+from ....core.report.colours import BEST, FREQUENCY, RULED_OUT, SEA, distinct
 from ..headings import headings
 from ..text import tr
 
@@ -80,6 +82,23 @@ def by_solution(count: int, opacity: int = 35) -> Style:
         with_headings(layer)
 
     return style
+
+
+def by_frequency(layer: QgsMapLayer) -> None:
+    ranges = []
+    for colour, (low, high) in zip(
+        FREQUENCY, ((0, 0), (0, 33.4), (33.4, 66.7), (66.7, 99.99), (99.99, 100))
+    ):
+        look = {
+            "color": colour,
+            "style": "solid" if high else "no",
+            "outline_color": RULED_OUT,
+            "outline_width": "0.1",
+        }
+        label = f"{high:.0f}%" if high - low < 1 else f"{low:.0f}–{high:.0f}%"
+        ranges.append(QgsRendererRange(low, high, QgsFillSymbol.createSimple(look), label))
+    layer.setRenderer(QgsGraduatedSymbolRenderer("frequency", ranges))
+    with_headings(layer)
 
 
 def outlines(layer: QgsMapLayer) -> None:

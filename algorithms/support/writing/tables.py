@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ....core.arrays import Ints
 from ....core.space.shape import window_of
+from ....core.tables import as_text
 from ..compat import field
 from ..reading.grid import Grid
 from ..run import Run
@@ -66,7 +67,8 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
     """Gives the name by which QGIS finds the layer."""
     fields = QgsFields()
     for name, kind in table.columns.items():
-        fields.append(field(name, kind))
+        is_long = kind is int and any(abs(row[name] or 0) >= 2**31 for row in table.rows)
+        fields.append(field(name, kind, is_long))
     is_csv = destination.file.suffix.lower() in (".csv", ".tsv")
     kinds = QgsWkbTypes.Type
     geometry = kinds.NoGeometry if table.polygons is None else kinds.MultiPolygon
@@ -95,6 +97,6 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
 
 
 def _value(value: Any, kind: type, is_csv: bool) -> Any:
-    if is_csv and isinstance(value, str) and value.startswith(tuple("=+-@\t\r")):
-        return f"'{value}"  # A spreadsheet would run the name as a formula.
+    if is_csv and isinstance(value, str):
+        return as_text(value)
     return None if value is None else kind(value)

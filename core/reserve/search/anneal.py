@@ -24,7 +24,7 @@ def annealed(problem: ReserveProblem, seed: int, control: Control) -> list[Mask]
     free = ~problem.locked_in & ~problem.locked_out
     count = int(wanted.sum())
     work = free.sum() * (count + len(problem.apart.caps) + 8)
-    if not (problem.boundary_weight and count and 0 < work <= MOST_WORK):
+    if not (problem.boundary_weight and graph.length.any() and count and 0 < work <= MOST_WORK):
         return []
     # Rows count in units, and costs in borders, so that one schedule suits any problem.
     shares = np.minimum(problem.amounts[wanted].toarray() / problem.needed[wanted, None], 1)

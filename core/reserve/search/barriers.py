@@ -18,14 +18,14 @@ def around_groups(problem: ReserveProblem, side: Side, level: float, root: int) 
     if not len(apart):
         return []
     groups = labels == apart[:, None]
-    rings = (graph.lengths @ groups.T).T.astype(bool) & ~groups & ~side.closed
+    rings = (graph.adjacent @ groups.T).T.astype(bool) & ~groups & ~side.closed
     beyond = graph.groups(~rings & ~side.closed)
     far = ~rings & ~groups & ~side.closed
     if side.reserve:
         far &= beyond == beyond[:, [root]]
     else:
         far &= np.isin(beyond, beyond[:, problem.exits])
-    rings &= (graph.lengths @ far.T).T.astype(bool)
+    rings &= (graph.adjacent @ far.T).T.astype(bool)
     peaks = np.where(groups, side.value, -1).argmax(axis=1)
     return [(int(peak), np.flatnonzero(ring).tolist()) for peak, ring in zip(peaks, rings)]
 

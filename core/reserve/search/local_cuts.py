@@ -25,7 +25,7 @@ def _no_lone_units(
 ) -> list[Rows]:
     """The paper's equation 15: a unit has a neighbour on its own side."""
     graph, parts = problem.graph, [Rows.of(x[:0])]
-    adjacent = graph.borders.astype(bool).astype(float)
+    adjacent = graph.adjacent
     degree = np.diff(graph.borders.indptr)
     shape = (graph.nodes, len(graph.first))
     touching = sparse.csr_matrix((adjacent.data, graph.borders.data - 1, adjacent.indptr), shape)

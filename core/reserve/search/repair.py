@@ -97,7 +97,8 @@ def _grow(draft: Draft, barred: Mask, weight: float, control: Control) -> bool:
         control.check()
         refused |= draft.blocked()
         free = ~draft.selected & ~refused
-        near = free & (draft.shared > 1e-9) if problem.rules.one_part and draft.count else free
+        beside = draft.shared > 1e-9 * problem.graph.outlines
+        near = free & beside if problem.rules.one_part and draft.count else free
         units = np.flatnonzero(near)
         gain = _gain(draft, units) if (draft.surplus < 0).any() else np.ones(len(units))
         units, gain = units[gain > 0], gain[gain > 0]

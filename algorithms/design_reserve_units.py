@@ -1,0 +1,61 @@
+"""zonewright:designreserveunits"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.errors import ZonewrightError
+from .support import designing, parameters, planning, planning_units, reserves
+from .support.algorithm import Algorithm, Work
+from .support.facts import RunFacts
+from .support.run import Run
+from .support.text import tr
+from .support.writing.outputs import Outputs
+
+
+class DesignReserveUnitsAlgorithm(Algorithm):
+    def name(self) -> str:
+        return "designreserveunits"
+
+    def displayName(self) -> str:
+        return tr("Design a reserve on polygon units")
+
+    def groupId(self) -> str:
+        return "reserves"
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the cheapest set of hexagons, parcels or other polygons that holds a target "
+            "share of every conservation feature. It can be made compact, connected and free of "
+            "holes. Units are neighbours where they share a border, not a corner.\n\n"
+            "The model is that of Brunel, Omer, Gicquel and Lanco (2024), hal-04414078."
+        )
+
+    def definitions(self) -> list[Any]:
+        summed = tr("Summed over each unit, with partly covered cells shared out by area.")
+        return [
+            *planning_units.layer_definitions(False, tr("Polygons that do not overlap.")),
+            *planning_units.field_definitions(),
+            parameters.rasters("FEATURES", tr("Feature rasters"), summed, optional=True),
+            parameters.raster("COST", tr("Cost raster"), summed, optional=True),
+            *planning.target_definitions(tr("metres")),
+            *designing.definitions(tr("metres")),
+            *reserves.definitions(tr("Reserve")),
+            planning_units.table_definition(),
+            *designing.output_definitions(),
+        ]
+
+    def plan(self, run: Run) -> Work:
+        inputs, designer = planning_units.UnitInputs(run), designing.Designer(run)
+        if not inputs.aims.names:
+            raise ZonewrightError(
+                "Give the features, as fields (FEATURE_FIELDS) or rasters (FEATURES)."
+            )
+        about = RunFacts(run, designer.unused)
+
+        def work(outputs: Outputs) -> dict[str, Any]:
+            with designer.settings.solver() as solver:
+                units = inputs.read(run.control.stage(0, 0.1))
+                return designer.design(units, solver, about, outputs).results
+
+        return work

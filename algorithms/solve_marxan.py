@@ -1,0 +1,82 @@
+"""zonewright:solvemarxan"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingParameterFile, QgsProcessingParameterFolderDestination
+
+from ..core.marxan.results import result_files
+from .support import designing, parameters, planning_units, reserves
+from .support.algorithm import Algorithm, Work
+from .support.facts import RunFacts
+from .support.marxan_units import MarxanInputs
+from .support.run import Run
+from .support.text import tr
+from .support.writing.outputs import Outputs
+
+
+class SolveMarxanAlgorithm(Algorithm):
+    def name(self) -> str:
+        return "solvemarxan"
+
+    def displayName(self) -> str:
+        return tr("Solve a Marxan project")
+
+    def groupId(self) -> str:
+        return "reserves"
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Opens a Marxan project as it is, and finds a plan that meets every target, with a "
+            "proof of how close to the best it is. It can be made connected and free of holes.\n\n"
+            "For holes, a unit touches the outside if the boundary file pairs it with itself. "
+            "Where that file lists no such outer edges, it is the units on the edge of the unit "
+            "layer; and without a layer, those with fewer neighbours than most."
+        )
+
+    def definitions(self) -> list[Any]:
+        kinds = tr("Marxan settings (*.dat);;All files (*)")
+        folder = QgsProcessingParameterFolderDestination(
+            "MARXAN_FOLDER", tr("Results in Marxan's formats"), optional=True, createByDefault=False
+        )
+        return [
+            parameters.described(
+                QgsProcessingParameterFile("INPUT", tr("Marxan input.dat"), fileFilter=kinds),
+                tr("It names the files of units, features, amounts and boundaries."),
+            ),
+            *planning_units.layer_definitions(
+                True, tr("For the map. Without it, results are tables.")
+            ),
+            parameters.number(
+                "BOUNDARY_WEIGHT",
+                tr("Boundary weight β"),
+                tr("Unset is the project's BLM."),
+                None,
+                most=1e15,
+            ),
+            *designing.definitions(tr("the boundary file's unit")),
+            *reserves.definitions(tr("Reserve")),
+            planning_units.table_definition(),
+            parameters.described(
+                folder, tr("The best plan, each solution, their sum, missing values and a summary.")
+            ),
+            *designing.output_definitions(),
+        ]
+
+    def plan(self, run: Run) -> Work:
+        inputs, designer = MarxanInputs(run), designing.Designer(run)
+        about = RunFacts(run, designer.unused)
+
+        def work(outputs: Outputs) -> dict[str, Any]:
+            with designer.settings.solver() as solver:
+                project, units = inputs.read(designer.rules, run.control.stage(0, 0.1))
+                design = designer.design(units, solver, about, outputs)
+            if outputs.wants("MARXAN_FOLDER"):
+                nodes = np.arange(units.problem.graph.nodes)
+                plans = [(np.isin(nodes, each.units), each.measures) for each in design.plans]
+                outputs.folder("MARXAN_FOLDER", result_files(project, units.problem, plans))
+            return design.results
+
+        return work

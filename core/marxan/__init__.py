@@ -1,0 +1,1 @@
+"""Marxan's files, in and out."""
