@@ -12,7 +12,7 @@ from .support.run import Run
 from .support.text import tr
 from .support.writing.outputs import Outputs
 
-BYTES_PER_UNIT = 6000
+BYTES_PER_UNIT = 700
 
 
 class DesignReserveAlgorithm(Algorithm):

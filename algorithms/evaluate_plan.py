@@ -110,7 +110,7 @@ class EvaluatePlanAlgorithm(Algorithm):
             if not any(len(each.units) for each in plans):
                 text = 'The plan "{name}" selects nothing in the study area.'
                 raise ZonewrightError(text, name=field if layer is None else layer.name)
-            reserves.write(outputs, units, plans)
+            reserves.write(outputs, units, plans, control)
             units.write(outputs, Comparison([each.units for each in plans], []))
             if outputs.wants("REPORT"):
                 facts = about.facts(units.map_grid)

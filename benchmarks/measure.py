@@ -66,9 +66,14 @@ def whole_run(algorithm: str, runs: int = 3, **parameters: object) -> WholeRun:
 
 
 def _peak_megabytes(process: int) -> float:
-    """From the kernel's own high-water mark; `wait4` would count the parent's memory as well."""
-    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
-    return int(found[1]) / 1024 if found else 0.0
+    """The sum of the kernel's high-water marks for the process and those that it has started."""
+    try:
+        found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+        lists = [each.read_text() for each in Path(f"/proc/{process}/task").glob("*/children")]
+    except OSError:
+        return 0.0
+    children = " ".join(lists).split()
+    return (int(found[1]) / 1024 if found else 0.0) + sum(_peak_megabytes(int(e)) for e in children)
 
 
 def header(title: str, *columns: str) -> None:

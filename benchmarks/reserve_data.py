@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from measure import DATA
@@ -14,7 +15,15 @@ from zonewright.core.reserve.problem import ReserveProblem, Rules
 from zonewright.core.space.units import UnitGraph
 
 FILES = {"FEATURES": "features.tif", "COST": "cost.tif", "LOCKED_OUT": "locked_out.tif"}
-OTHER_FILES = {"salt_spring": {"FEATURES": "salt_features.tif", "COST": "salt_pu.tif"}}
+OTHER_FILES = {
+    "salt_spring": {"FEATURES": "salt_features.tif", "COST": "salt_pu.tif"},
+    "washington": {
+        "FEATURES": "wa_features.tif",
+        "COST": "wa_pu.tif",
+        "LOCKED_IN": "wa_locked_in.tif",
+        "LOCKED_OUT": "wa_locked_out.tif",
+    },
+}
 
 
 def copied(folder: str, scratch: Path) -> dict[str, object]:
@@ -27,15 +36,37 @@ def copied(folder: str, scratch: Path) -> dict[str, object]:
 
 
 def problem_of(folder: str, target: float, weight: float, rules: Rules) -> ReserveProblem:
-    """One of the papers' problems, whose layers fill one grid. The targets are as they set them."""
-    amounts, cost, locked = (
-        gdal.Open(str(DATA / folder / n)).ReadAsArray() for n in FILES.values()
+    """One of the papers' problems, with the targets as they set them."""
+    files = {key: DATA / folder / name for key, name in FILES.items()}
+    settings = {"TARGET": target, "TARGET_BASIS": 1, "BOUNDARY_WEIGHT": weight}
+    return problem_from({**files, **settings}).with_rules(rules)
+
+
+def problem_from(given: dict[str, Any]) -> ReserveProblem:
+    """From the parameters of `designreserve`, where every layer has the same grid."""
+    inside = np.isfinite(cost := _bands(given["COST"])[0])
+    graph = UnitGraph.of_cells(inside)
+
+    def on_nodes(values: np.ndarray) -> np.ndarray:
+        return np.pad(np.nan_to_num(values[inside]), (0, graph.nodes - graph.units))
+
+    locked_in, locked_out = (
+        on_nodes(_bands(given[key])[0] if key in given else 0 * cost) != 0
+        for key in ("LOCKED_IN", "LOCKED_OUT")
     )
-    graph = UnitGraph.of_cells(np.ones(cost.shape, bool))
-    amounts = sparse.csr_matrix(
-        np.pad(amounts.reshape(-1, cost.size), ((0, 0), (0, 1))), dtype=float
+    locked_out[graph.units :] = True
+    amounts = sparse.csr_matrix(np.array(list(map(on_nodes, _bands(given["FEATURES"])))))
+    basis = ~locked_out | (given.get("TARGET_BASIS", 0) == 0)
+    targets = amounts @ basis * given.get("TARGET", 30) / 100
+    return ReserveProblem(
+        graph, on_nodes(cost), amounts, targets, locked_in, locked_out, given["BOUNDARY_WEIGHT"]
     )
-    locked = np.append(locked != 0, True)
-    targets = amounts @ ~locked * target / 100
-    cost = np.append(cost.astype(float), 0)
-    return ReserveProblem(graph, cost, amounts, targets, locked & False, locked, weight, rules)
+
+
+def _bands(path: Path) -> list[np.ndarray]:
+    dataset = gdal.Open(str(path))
+    bands = map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1))
+    return [
+        np.where(e.GetMaskBand().ReadAsArray(), e.ReadAsArray().astype(float), np.nan)
+        for e in bands
+    ]

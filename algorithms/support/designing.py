@@ -28,6 +28,7 @@ from .text import tr
 from .writing.outputs import Outputs
 
 PLAIN_SHARE = 0.15  # of the time, for the report's plan without shape rules
+SECONDS_PER_UNIT = 1e-6  # to keep back for checking and writing each solution
 
 
 def definitions(perimeter_unit: str) -> list[Any]:
@@ -105,6 +106,9 @@ class Designer:
         check_room(problem, units.targets.names, units.where)
         outputs.file("MODEL", lambda path: self._export(units, problem, solver, path))
         compares = outputs.wants("REPORT") and self.rules.any and not is_front
+        count = 1 + (self._wishes.count if self._points is None else self._points or 10)
+        left, writing = control.seconds_left, SECONDS_PER_UNIT * problem.graph.units * (2 + count)
+        control = control.within(max(left - writing, left / 2))
         stage = control.share(1 - PLAIN_SHARE * compares)
         solutions, weights, complete = self._solved(problem, solver, stage)
         plans = [
@@ -127,7 +131,7 @@ class Designer:
         if not len(plans[0].units):
             control.warn(Message("The reserve is empty: no target or lock needs any unit."))
         results = solving.results(proofs, is_front, control, complete)
-        reserves.write(outputs, units, plans)
+        reserves.write(outputs, units, plans, control)
         alternatives.write_tables(outputs, comparison)
         units.write(outputs, comparison)
         if outputs.wants("REPORT"):

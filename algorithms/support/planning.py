@@ -13,6 +13,7 @@ from qgis.core import QgsGeometry
 from scipy import sparse
 
 from ...core.arrays import Floats, Ints, Mask
+from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
 from ...core.portfolio.comparison import Comparison
 from ...core.reserve.problem import ReserveProblem
@@ -44,7 +45,7 @@ class Planning(ABC):
         """The unit in each cell of `map_grid`, or −1."""
 
     @abstractmethod
-    def polygon(self, units: Ints) -> QgsGeometry: ...
+    def polygon(self, units: Ints, control: Control) -> QgsGeometry: ...
 
     @abstractmethod
     def area_km2(self, units: Ints) -> float | None: ...

@@ -30,7 +30,8 @@ from .text import tr
 from .writing.outputs import Outputs
 from .writing.tables import polygon_of
 
-BYTES_PER_CELL = 80
+BYTES_PER_CELL, BYTES_PER_AMOUNT = 80, 40
+SAMPLED_FROM = 200_000  # cells
 
 
 def definitions(features_optional: bool) -> list[Any]:
@@ -85,8 +86,8 @@ class PlanningCells(Planning):
     def layout(self) -> Ints:
         return np.where(self.study_area, self.study_area.cumsum().reshape(self.grid.shape) - 1, -1)
 
-    def polygon(self, units: Ints) -> QgsGeometry:
-        return polygon_of(self.cells[units], self.grid)
+    def polygon(self, units: Ints, control: Control) -> QgsGeometry:
+        return polygon_of(self.cells[units], self.grid, control.check)
 
     def area_km2(self, units: Ints) -> float:
         return self.grid.ground.area(self.cells[units]) / 1e6
@@ -118,15 +119,28 @@ class CellInputs:
             study_area = ~np.isnan(cost)
         elif not self._features:
             study_area = np.ones(grid.shape, bool)
+        shares = self._filled_shares() if cost.size > SAMPLED_FROM else []
+        covered = max(shares, default=0.0) if study_area is None else study_area.mean()
+        need = bytes_per_unit * covered + BYTES_PER_AMOUNT * np.minimum(shares, covered).sum()
+        check_grid_size(self._first.name, *grid.shape, need)
         amounts, study_area = read_amounts(self._features, grid, study_area, control)
         if not study_area.any():
             raise ZonewrightError('The layer "{name}" has no data.', name=self._first.name)
-        check_grid_size(self._first.name, *grid.shape, bytes_per_unit * study_area.mean())
         locks = [_locked(sources, grid, study_area, control) for sources in self._locks]
         stated = self._aims.stated(UnitGraph.of_cells(study_area), cost[study_area], amounts, locks)
         cells = PlanningCells(*stated, grid, study_area)
         check_locks(cells.problem, cells.where)
         return cells
+
+    def _filled_shares(self) -> list[float]:
+        """For each feature, about the share of its cells that hold an amount, from a few rows."""
+        shares = []
+        for each in self._features:
+            height, width = each.source.shape
+            rows = (range(top, top + 1) for top in {height * n // 8 for n in (1, 3, 5, 7)})
+            values = [each.source.read(each.band, row, range(width)) for row in rows]
+            shares.append(float(np.mean(np.array(values) > 0)))
+        return shares
 
     def _grid(self, control: Control) -> Grid:
         others = [*self._layers, *self._locks[0], *self._locks[1]]

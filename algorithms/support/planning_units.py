@@ -93,7 +93,8 @@ class PlanningUnits(Planning):
         drawn = np.zeros((0, 0), int) if self.polygons is None else self.polygons.layout()
         return np.append(self.owners, -1)[drawn]
 
-    def polygon(self, units: Ints) -> QgsGeometry:
+    def polygon(self, units: Ints, control: Control) -> QgsGeometry:
+        control.check()
         geometries = [] if self.polygons is None else self.polygons.geometries
         return _united([geometries[each] for each in np.flatnonzero(np.isin(self.owners, units))])
 

@@ -74,12 +74,14 @@ def plan_of(
     return Plan(chosen, measures, units.area_km2(chosen), proof)
 
 
-def write(outputs: Outputs, units: Planning, plans: Sequence[Plan]) -> None:
+def write(outputs: Outputs, units: Planning, plans: Sequence[Plan], control: Control) -> None:
     grid, numbered = units.map_grid, list(enumerate(plans, 1))
     table = Table(RESERVE_COLUMNS, [plan_row(number, plan) for number, plan in numbered])
     style: styles.Style = styles.with_headings
     if grid is not None:
-        table = replace(table, polygons=[units.polygon(each.units) for each in plans], crs=grid.crs)
+        table = replace(
+            table, polygons=[units.polygon(each.units, control) for each in plans], crs=grid.crs
+        )
         style = styles.by_solution(len(plans), opacity=max(35, 110 // len(plans)))
     outputs.table("OUTPUT", table, style)
 

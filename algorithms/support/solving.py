@@ -92,8 +92,8 @@ def results(
     if status is Status.TIME_LIMIT:
         control.warn(
             Message(
-                "Time ran out. Every solution is valid, but {count} of {total} are not proven to "
-                "be within the optimality gap. Allow more time, or a wider gap.",
+                "Every solution is valid, but {count} of {total} could not be proven to be within "
+                "the optimality gap in the time. Allow more time, or a wider gap.",
                 count=sum(proof.status is Status.TIME_LIMIT for proof in proofs),
                 total=len(proofs),
             )

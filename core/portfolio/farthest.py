@@ -29,16 +29,18 @@ class Farthest(Generic[T]):
     option: Option[T] | None = None
 
     def search(self, gap: float, control: Control) -> None:
-        self._bisect(control.share(0.5))
+        self._bisect(gap, control.share(0.5))
         # Each step down costs a few times the last, so little is lost by coming from above.
         while self.possible > self.found * (1 + gap / 100) and not control.expired():
             if not self._ask(self.possible - (self.possible - self.found) // 4, control, False):
                 break
 
-    def _bisect(self, control: Control) -> None:
+    def _bisect(self, gap: float, control: Control) -> None:
         """By quick answers, where one that settles nothing is taken as a no."""
         high = difference = self.possible  # A difference is often as great as the last one.
-        while self.found < high and not (control.expired() and self.option is not None):
+        while self.found * (1 + gap / 100) < high and not (
+            control.expired() and self.option is not None
+        ):
             if not self._ask(difference, control.share(0.5), quick=True):
                 high = difference - 1
             high = min(high, self.possible)

@@ -50,8 +50,8 @@ class Apart:
 
     def rows(self, units: Ints) -> sparse.csr_matrix:
         """For each earlier plan, which of these units it has."""
-        marks = np.array([np.isin(units, each) for each in self.earlier], float)
-        return sparse.csr_matrix(marks.reshape(len(self.earlier), len(units)))
+        marks = [sparse.csr_matrix(np.isin(units, each), dtype=float) for each in self.earlier]
+        return sparse.vstack([sparse.csr_matrix((0, len(units))), *marks], "csr")
 
     def allows(self, units: Ints) -> bool:
         return least_difference(self.earlier, units) >= self.difference

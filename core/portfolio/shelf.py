@@ -56,7 +56,7 @@ class Shelf(Generic[T]):
         heap: list[tuple[float, int, int, Callable[[int], Option[T] | None]]] = []
         floor = max(self.floor, self.best.value)
         waiting = list(starts)
-        tries = LEAST_TRIES + TRIES_PER_PLAN * self.count + 3 * len(self.best.units)
+        tries = LEAST_TRIES + TRIES_PER_PLAN * self.count + min(3 * len(self.best.units), 1000)
         while tries and not (self.full and control.expired()) and (waiting or heap):
             control.check()
             if waiting:

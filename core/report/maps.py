@@ -127,7 +127,8 @@ class Mapper:
         metres = across * len(columns)
         power = 10 ** math.floor(math.log10(metres / 3))
         bar = max(step * power for step in (1, 2, 5) if step * power <= metres / 2.99)
-        outlines = [Outline(colour, self._path(cells)) for cells, colour in shapes]
+        most = MAX_EDGES if fills else math.inf
+        outlines = [Outline(colour, self._path(cells, most)) for cells, colour in shapes]
         return Map(
             columns.start,
             rows.start,
@@ -135,7 +136,7 @@ class Mapper:
             len(rows),
             metres / (down * len(rows)),
             self._picture(rows, columns, fills),
-            [each for each in outlines if not fills or each.path.count("M") <= MAX_EDGES],
+            outlines,
             bar / metres,
             f"{bar / 1000:g} km" if bar >= 1000 else f"{bar:g} m",
         )
@@ -167,9 +168,11 @@ class Mapper:
         imsave(file, pixels, format="png", metadata={"Software": None})
         return data_address("image/png", file.getvalue())
 
-    def _path(self, cells: Ints) -> str:
+    def _path(self, cells: Ints, most_edges: float) -> str:
         mask, top, left = window_of(cells, self.values.shape[1])
         edges = np.add(mask_edges(mask).astype(int), (left, top, left, top))
+        if len(edges) > most_edges:
+            return ""
         return "".join("M{} {}L{} {}".format(*edge) for edge in edges.tolist())
 
 

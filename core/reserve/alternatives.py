@@ -16,7 +16,7 @@ from ..portfolio.shelf import Shelf
 from ..solvers.solver import Solver
 from .faults import rules_at_fault
 from .problem import ReserveProblem
-from .search.incumbent import Incumbent, Lister, option_of
+from .search.incumbent import SMALL, Incumbent, Lister, option_of
 from .search.moves import moves
 from .search.repair import without_idle_units
 from .solve import NoPlanInTime, improve
@@ -63,8 +63,9 @@ class ReserveSource:
         shelf.wander([shelf.best], steps, control.share(0.5))
         # Plans multiply so fast with the loss that a level a little too high would swamp the
         # search. So the level rises in stages, each of which leads the way to better plans.
+        staged = shelf.count > FEW and not problem.floor and problem.graph.units <= SMALL
         least, bound = max(shelf.floor, shelf.best.value), -math.inf
-        for share in STAGES if shelf.count > FEW and not problem.floor else STAGES[-1:]:
+        for share in STAGES if staged else STAGES[-1:]:
             level = shelf.ceiling if share == 1 else least + share * (shelf.level - least)
             lister = Lister(problem, gap / 100, shelf, level)
             bound = max(bound, improve(lister, self._solver, control))

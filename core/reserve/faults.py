@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -36,7 +37,8 @@ def check_room(problem: ReserveProblem, names: Sequence[str], where: Where) -> N
             rule=_names(problem.rules)["connected"],
             cause=_why_apart(problem, names, where),
         )
-    if problem.graph.layout is None:
+    limits = (problem.longest_perimeter, problem.longest_radius)
+    if problem.graph.layout is None or min(limits) == math.inf:
         return
     cells, radius = fewest_units(problem), problem.longest_radius
     if problem.longest_perimeter < (least := least_perimeter(problem)):

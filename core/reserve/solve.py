@@ -24,7 +24,7 @@ from .search.repair import without_idle_units
 class NoPlanInTime(ZonewrightError):
     def __init__(self) -> None:
         super().__init__(
-            "Time ran out before a reserve that keeps every rule was found, and there may be none. "
+            "No reserve that keeps every rule was found in the time, and there may be none. "
             "Allow more time, or loosen MAX_PERIMETER, MAX_RADIUS or NO_HOLES."
         )
 

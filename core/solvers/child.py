@@ -19,6 +19,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..arrays import Floats, Mask
 from ..control import Control
 from ..errors import ZonewrightError
 from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings, with_cutoff_row
@@ -71,6 +72,23 @@ class Child:
             return Result(Outcome(answer["status"]), answer["bound"])
         values = np.array(answer["values"], dtype=float)[: len(program.objective)]
         return Result(Outcome(answer["status"]), answer["bound"], program.value(values), values)
+
+    def cut(
+        self, graph: tuple[Any, ...], gains: Floats, control: Control
+    ) -> tuple[Mask, float] | None:
+        """`graph` holds the arguments of `worker.cutting.Cutter`, and is the same each time."""
+        if self._process is None:
+            self._start()
+            np.savez(Path(self._folder, "graph.npz"), *graph)
+        np.save(Path(self._folder, "gains.npy"), gains)
+        answer = self._ask("cuts", {}, control, None, grace=0.0)
+        if answer is not None and "error" in answer:
+            raise ZonewrightError(
+                "The solver {name} failed: {reason}", name="minimum cut", reason=answer["error"]
+            )
+        return (
+            None if answer is None else (np.load(Path(self._folder, "cut.npy")), answer["rounding"])
+        )
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -130,14 +148,19 @@ class Child:
         return self._process
 
     def _ask(
-        self, name: str, request: dict[str, Any], control: Control, settings: Settings | None
+        self,
+        name: str,
+        request: dict[str, Any],
+        control: Control,
+        settings: Settings | None,
+        grace: float = GRACE_SECONDS,
     ) -> dict[str, Any] | None:
         """The worker's answer, or None if it had to be ended."""
         pipe: IO[str] = self._start().stdin or io.StringIO()
         with suppress(OSError):  # A worker that has died is noticed below.
             pipe.write(json.dumps({"solver": name, **request}) + "\n")
             pipe.flush()
-        patience = Control().within(control.seconds_left + GRACE_SECONDS)
+        patience = Control().within(control.seconds_left + grace)
         while not control.cancelled() and not patience.expired():
             if settings is not None:
                 settings.report(math.inf, -math.inf)

@@ -12,11 +12,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Ints
 
 MAX_SAMPLES = 129  # a side; cell sizes change smoothly, so a large grid is sampled
+EXACT_CELLS = 50_000
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,15 @@ class Ground(ABC):
     def area(self, cells: Ints) -> float:
         """In square metres."""
         rows, columns = np.divmod(cells, self.shape[1])
-        return float(self.cell_areas(rows.astype(float), columns.astype(float)).sum())
+        if len(cells) <= EXACT_CELLS:
+            return float(self.cell_areas(rows.astype(float), columns.astype(float)).sum())
+        lattice = self.samples(MAX_SAMPLES)
+        sampled = self.cell_areas(*(each.ravel() for each in lattice)).reshape(lattice[0].shape)
+        steps = (np.array(sampled.shape) - 1) / np.maximum(np.array(self.shape) - 1, 1)
+        areas = ndimage.map_coordinates(
+            sampled, [rows * steps[0], columns * steps[1]], order=1, mode="nearest"
+        )
+        return float(np.nansum(areas))
 
     def cell_areas(self, rows: Floats, columns: Floats) -> Floats:
         across, down = self.cell_sides(rows, columns)

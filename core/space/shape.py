@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
 from ..arrays import Ints, Mask
+
+RING = ((-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1))  # from the north
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,12 @@ def window_of(cells: Ints, width: int) -> tuple[Mask, int, int]:
 
 def is_connected(cells: Ints, width: int) -> bool:
     return bool(ndimage.label(window_of(cells, width)[0])[1] == 1)
+
+
+def stay_joined(ring: Sequence[bool]) -> bool:
+    """Whether a cell's marked neighbours are joined through the marked cells of its RING."""
+    links = sum(ring[place - 2] and ring[place - 1] and ring[place] for place in (0, 2, 4, 6))
+    return sum(ring[::2]) - links <= 1
 
 
 def measure(selected: Mask) -> Shape:

@@ -12,6 +12,16 @@ from scipy.sparse import csgraph
 
 from ..arrays import Floats, Ints, Mask
 
+LISTED_NODES = 50_000  # Beyond this, lists of neighbours cost more to make than they save.
+
+
+class _Rows:
+    def __init__(self, matrix: sparse.csr_matrix) -> None:
+        self._starts, self._columns = matrix.indptr.data, matrix.indices.data
+
+    def __getitem__(self, row: int) -> list[int]:
+        return list(self._columns[self._starts[row] : self._starts[row + 1]])
+
 
 @dataclass(frozen=True)
 class UnitGraph:
@@ -56,6 +66,11 @@ class UnitGraph:
         return self.units
 
     @cached_property
+    def cells(self) -> Ints:
+        """On a raster, each unit's place in the flattened `layout`."""
+        return np.zeros(0, int) if self.layout is None else np.flatnonzero(self.layout < self.units)
+
+    @cached_property
     def borders(self) -> sparse.csr_matrix:
         """For two neighbours, either way round, the number of their border plus 1."""
         number = np.arange(1, len(self.first) + 1)
@@ -88,7 +103,9 @@ class UnitGraph:
         return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.borders.indptr))
 
     @cached_property
-    def neighbours(self) -> list[list[int]]:
+    def neighbours(self) -> list[list[int]] | _Rows:
+        if self.nodes > LISTED_NODES:
+            return _Rows(self.borders)
         starts, heads = self.borders.indptr.tolist(), self.borders.indices.tolist()
         return [heads[start:end] for start, end in zip(starts, starts[1:])]
 

@@ -7,6 +7,7 @@ from every_reserve import Tiny
 from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
+from zonewright.core import memory
 from zonewright.core.reserve.problem import Rules
 
 COST = np.array([[1, 2, 1, 3, 1], [2, 40, 2, 9, 2], [1, 2, 1, 8, 1]], float)
@@ -198,6 +199,13 @@ def test_with_equal_costs_and_little_time_the_plan_is_valid_and_its_gap_honest(d
     assert (row["parts"], row["holes"], row["targets_met"]) == (1, 0, 3)
     gap = 100 * (1 - results["BOUND"] / results["OBJECTIVE"])
     assert (results["STATUS"], results["GAP_PERCENT"]) == ("time_limit", pytest.approx(gap))
+
+
+def test_a_problem_that_would_not_fit_is_refused_before_it_is_read(design, layer, monkeypatch):
+    monkeypatch.setattr(memory, "free_bytes", lambda: 2.3e8)
+    features = layer("many", np.ones((9, 500, 500), np.uint8))
+    with pytest.raises(gis.Failed, match=r"need about 0\.3 GB of memory; 0\.2 GB is free"):
+        design(FEATURES=[features], COST=None)
 
 
 def test_a_cancelled_run_leaves_nothing(design, hard, tmp_path):

@@ -19,6 +19,15 @@ def test_a_raster_needs_no_other_layer(tmp_path):
     assert results["NDC"] == pytest.approx(1 / (2 * (8 - 8**0.5) - 7))
 
 
+@pytest.mark.parametrize("share", [0.3, 0.6, 0.85])
+def test_any_cells_give_a_valid_polygon_of_their_area_and_perimeter(tmp_path, share):
+    plan = gis.raster(tmp_path / "noise.tif", np.random.default_rng(0).random((40, 50)) < share)
+    (row,) = gis.rows_of(evaluate(PLAN=plan, OUTPUT=tmp_path / "out.gpkg")["OUTPUT"])
+    polygon = row["geometry"]
+    assert polygon.isGeosValid() and polygon.constGet().numGeometries() == row["parts"]
+    assert (polygon.area(), polygon.length()) == (1e6 * row["cells"], 1e3 * row["perimeter"])
+
+
 def test_a_drawn_polygon_takes_the_cells_whose_centres_it_holds(sea, tmp_path):
     drawn = gis.vector("Polygon", f"Polygon({gis.box(2.8, 1.9, 6.3, 5)}, {gis.box(4, 3, 5, 4)})")
     results = evaluate(PLAN=drawn, FEATURES=[sea], TARGET_TABLE=tmp_path / "held.gpkg")

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import itertools
+import struct
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from osgeo import gdal, gdal_array, ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -19,6 +20,7 @@ from qgis.core import (
 
 from ....core.arrays import Ints
 from ....core.space.shape import window_of
+from ....core.space.tracing import traced
 from ....core.tables import as_text
 from ..compat import field
 from ..reading.grid import Grid
@@ -45,21 +47,25 @@ class Table:
     crs: QgsCoordinateReferenceSystem | None = None
 
 
-def polygon_of(cells: Ints, grid: Grid) -> QgsGeometry:
+def polygon_of(cells: Ints, grid: Grid, check: Callable[[], object] = bool) -> QgsGeometry:
     """One valid multipolygon."""
+    polygon = QgsGeometry()
     if not len(cells):
-        return QgsGeometry()
+        return polygon
     mask, top, left = window_of(cells, grid.shape[1])
-    raster = gdal_array.OpenArray(mask.astype(np.uint8))
-    raster.SetGeoTransform(grid.affine.starting_at(left, top))
-    store = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
-    layer, band = store.CreateLayer("parts"), raster.GetRasterBand(1)
-    gdal.Polygonize(band, band, layer, -1)
-    parts = [QgsGeometry.fromWkt(part.GetGeometryRef().ExportToWkt()) for part in layer]
-    polygon = QgsGeometry.collectGeometry(parts)
-    if not polygon.isGeosValid():  # GDAL lets a ring touch itself where a hole meets a corner.
-        polygon = polygon.makeValid()
-    polygon.convertToMultiType()
+    rings = traced(mask, check)
+    points = np.column_stack(grid.affine.apply(*(rings.points + np.array([left, top])).T)).astype(
+        "<f8"
+    )
+    data, sizes, at = points.tobytes(), iter(rings.sizes.tolist()), 0
+    wkb = [struct.pack("<BII", 1, 6, len(rings.parts))]
+    for count in rings.parts.tolist():
+        check()
+        wkb.append(struct.pack("<BII", 1, 3, count))
+        for size in itertools.islice(sizes, count):
+            wkb += [struct.pack("<I", size + 1), data[at : at + 16 * size], data[at : at + 16]]
+            at += 16 * size
+    polygon.fromWkb(b"".join(wkb))
     return polygon
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import Mask
 from ...control import Control, Ticker
+from ...solvers.mincut import MinCut
 from ..problem import ReserveProblem
 from ..room import areas_with_room, least_perimeter
 from .branch import Branch
@@ -18,11 +19,15 @@ from .centres import likely_centre
 from .exact import Tools
 from .incumbent import SMALL, Incumbent
 from .knowledge import Knowledge
+from .large import LargeSearch
+from .polish import polish
 from .start import first_selections, priced
 
 # Beside a cost this many times the best objective, a solver's tolerance could hide a better plan.
 WIDEST_RANGE = 100.0
 REPAIRED_STARTS = 6
+LARGE = 2500  # units; with more, minimum cuts come first
+HUGE = 40_000  # and with more than this, branch and cut would not get past its first relaxation
 
 
 def search(
@@ -33,10 +38,45 @@ def search(
 ) -> float:
     """Improves the incumbent, and gives a bound. The starts need not keep the rules."""
     incumbent, areas = tools.incumbent, areas_with_room(problem)
-    bound, worth = priced(problem, control)
-    bound = max(bound + problem.boundary_weight * least_perimeter(problem), problem.floor)
     for start in (problem.locked_in, *starts):
         incumbent.offer(start)
+    bounds = [problem.floor] * len(areas)
+    if problem.graph.units > LARGE:
+        with MinCut(problem.graph, control) as cutter:
+            for place, area in enumerate(areas):
+                large = LargeSearch(tools, area, cutter, control.share(1 / (len(areas) - place)))
+                large.run(starts[-2:])
+                bounds[place] = max(large.bound, problem.floor)
+    if problem.graph.units <= LARGE or (math.isinf(incumbent.level) and areas):
+        bound = _start(problem, areas, incumbent, starts, control)
+        bounds = [max(bound, each) for each in bounds]
+    if problem.graph.units > HUGE or (tools.quick and problem.graph.units > LARGE):
+        steps, least = polish(tools, control.quiet()), min(bounds, default=math.inf)
+        while least < incumbent.goal and not tools.quick and next(steps, False) is None:
+            pass
+        return incumbent.final_bound(least)
+    while True:
+        branches = [
+            Branch(tools, Knowledge.of(problem, area, bound), control)
+            for area, bound in zip(areas, bounds)
+        ]
+        in_play = ~problem.locked_out & (problem.cost < incumbent.cutoff)
+        floor = problem.cost[in_play].max(initial=0) / WIDEST_RANGE
+        found = _least_bound(branches, incumbent, floor, control)
+        if incumbent.level >= floor:
+            return incumbent.final_bound(found)
+
+
+def _start(
+    problem: ReserveProblem,
+    areas: list[Mask],
+    incumbent: Incumbent,
+    starts: Sequence[Mask],
+    control: Control,
+) -> float:
+    """First plans and a first bound, without a solver."""
+    bound, worth = priced(problem, control)
+    bound += problem.boundary_weight * least_perimeter(problem)
     opening = control.share(0.3)
     for area in areas:
         selections: Iterable[Mask] = starts[-REPAIRED_STARTS:]
@@ -51,13 +91,7 @@ def search(
             if problem.rules.max_radius is not None:
                 centre = likely_centre(problem, selected, np.flatnonzero(area))
             incumbent.repair(selected, ~area, centre, control)
-    while True:
-        branches = [Branch(tools, Knowledge.of(problem, area, bound), control) for area in areas]
-        in_play = ~problem.locked_out & (problem.cost < incumbent.cutoff)
-        floor = problem.cost[in_play].max(initial=0) / WIDEST_RANGE
-        found = _least_bound(branches, incumbent, floor, control)
-        if incumbent.level >= floor:
-            return incumbent.final_bound(found)
+    return bound
 
 
 def _least_bound(

@@ -11,6 +11,7 @@ from ...arrays import Floats, Ints, Mask
 from ...control import Control
 from .anneal import annealed
 from .bounding import Bounding
+from .breed import bred
 from .centres import halves, likely_centre, too_wide
 from .cuts import near_miss_cut
 from .exact import Tools, solve_free
@@ -54,6 +55,10 @@ class Branch:
                 break
         if self._tools.quick:
             return
+        if known.centres is None and not self._problem.floor and self._far_from_proof():
+            for selected in bred(self._problem, self._tools.solver.seed, control.share(0.7)):
+                self._repair(selected)
+            yield
         if self._far_from_proof() and self._problem.rules.one_part and known.centres is None:
             for share in (0.3, 0.05):
                 self._scout_near(
@@ -63,7 +68,7 @@ class Branch:
         if len(self._free()) > MOST_TO_PROBE:
             self._tighten(probe=False)
             yield
-        while FIRST_KERNEL < (free := len(self._free())) <= MOST_TO_PROBE:
+        while FIRST_KERNEL < (free := len(self._free())) <= MOST_TO_PROBE and self._near():
             self._tighten(probe=True)
             yield
             if not 150 <= len(self._free()) <= 0.7 * free:
@@ -103,6 +108,10 @@ class Branch:
 
     def _far_from_proof(self) -> bool:
         return self.known.bound < (1 - FAR) * self._incumbent.level
+
+    def _near(self) -> bool:
+        """Whether the bound is close enough for probes to fix anything."""
+        return self.known.bound >= 0.9 * self._incumbent.level or len(self._free()) < 150
 
     def _scout(self, known: Knowledge) -> None:
         """Looks for good plans in a part of the branch. What it proves there is of no use."""

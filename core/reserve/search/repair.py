@@ -11,6 +11,7 @@ from ...control import Control
 from ..problem import ReserveProblem
 from .draft import NEARBY, Draft
 from .reshape import cheapest_paths, corridor_toll, path_to, reshaped
+from .shortlist import Shortlist
 
 BATCH = 0.1  # The share of the candidates that is tried before they are ranked afresh.
 
@@ -92,20 +93,16 @@ def _shed(draft: Draft, control: Control) -> bool:
 def _grow(draft: Draft, barred: Mask, weight: float, control: Control) -> bool:
     """Adds the units that bring most of what is missing for their price."""
     problem = draft.problem
-    refused = barred.copy()
+    refused, shortlist = barred.copy(), Shortlist(draft, weight, adding=True)
     while (draft.surplus < 0).any() or (problem.rules.one_part and not draft.count):
         control.check()
-        refused |= draft.blocked()
-        free = ~draft.selected & ~refused
-        beside = draft.shared > 1e-9 * problem.graph.outlines
-        near = free & beside if problem.rules.one_part and draft.count else free
-        units = np.flatnonzero(near)
+        if len(draft.room):
+            refused |= draft.blocked()
+        units = shortlist.among(refused)
+        if problem.rules.one_part and draft.count:
+            units = units[draft.shared[units] > 1e-9 * problem.graph.outlines[units]]
         gain = _gain(draft, units) if (draft.surplus < 0).any() else np.ones(len(units))
         units, gain = units[gain > 0], gain[gain > 0]
-        if not len(units):
-            if not _reach_out(draft, refused):
-                return False
-            continue
         price = problem.cost[units] + weight * draft.lengthening(units)
         order = np.argsort(price / gain, kind="stable")
         # No more at once than would bring a small share of what is missing.
@@ -118,7 +115,7 @@ def _grow(draft: Draft, barred: Mask, weight: float, control: Control) -> bool:
                 added += 1
                 if added >= count:
                     break
-        if not added and not _reach_out(draft, refused, near):
+        if not added and not shortlist.renew() and not _reach_out(draft, refused):
             return False
     return True
 
@@ -131,7 +128,7 @@ def _gain(draft: Draft, units: Ints) -> Floats:
     return amounts @ np.divide(1, missing, out=np.zeros_like(missing), where=missing > 0)
 
 
-def _reach_out(draft: Draft, refused: Mask, tried: Mask | None = None) -> bool:
+def _reach_out(draft: Draft, refused: Mask) -> bool:
     """Lays a corridor towards the best unit that is not beside the plan. False if there is none."""
     problem = draft.problem
     if not problem.rules.one_part or not draft.count:
@@ -165,13 +162,14 @@ def _fill_notches(draft: Draft, barred: Mask, weight: float, control: Control) -
 
 def _shrink(draft: Draft, weight: float, control: Control, thorough: bool = False) -> None:
     """Drops the units that save most for the surplus that they use up."""
-    problem = draft.problem
+    problem, shortlist = draft.problem, Shortlist(draft, weight, adding=False, whole=thorough)
+    stuck = problem.locked_in.copy()  # and the units that the shape needs, until one beside goes
     while True:
         control.check()
         if not thorough and control.expired():
             return
         draft.measure_depth()
-        units = np.flatnonzero(draft.selected & ~problem.locked_in)
+        units = shortlist.among(stuck)
         saving = problem.cost[units] + weight * draft.lengthening(units)
         amounts = problem.amounts_by_unit[units]
         amounts.data /= np.maximum(draft.surplus, 1e-30 * problem.targets + 1e-200)[amounts.indices]
@@ -184,12 +182,18 @@ def _shrink(draft: Draft, weight: float, control: Control, thorough: bool = Fals
             if control.expired() and not thorough:
                 return
             patience = math.inf if thorough and problem.cost[unit] == 0 else NEARBY
-            if _worth_dropping(draft, unit, weight) and draft.can_drop(unit, patience):
-                draft.flip(unit)
-                used += share
-                if used > 2 * BATCH:
-                    break
-        if count == draft.count:
+            if not _worth_dropping(draft, unit, weight):
+                continue
+            if not draft.can_drop(unit, patience):
+                stuck[unit] = not thorough
+                continue
+            draft.flip(unit)
+            beside = problem.graph.neighbours[unit]
+            stuck[beside] = problem.locked_in[beside]
+            used += share
+            if used > 2 * BATCH:
+                break
+        if count == draft.count and not shortlist.renew():
             return
 
 

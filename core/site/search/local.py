@@ -11,10 +11,9 @@ from scipy import ndimage
 from ...arrays import Floats, Ints, Mask
 from ...control import Control
 from ...portfolio.options import Option
-from ...space.shape import is_connected
+from ...space.shape import RING, is_connected, stay_joined
 from ..problem import SiteProblem
 
-RING = ((-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1))
 COPIES, SWEEPS = 6, 500
 WIDTH = 50  # cells on either side of an exchange
 
@@ -140,11 +139,8 @@ def _beside(mask: Mask) -> Ints:
 
 
 def _is_simple(mask: Mask, unit: int) -> bool:
-    """Whether its neighbours stay joined through the eight cells round it."""
     row, column = divmod(unit, mask.shape[1])
-    ring = [bool(mask[row + down, column + across]) for down, across in RING]
-    links = sum(ring[place - 2] and ring[place - 1] and ring[place] for place in (0, 2, 4, 6))
-    return sum(ring[::2]) - links <= 1
+    return stay_joined([bool(mask[row + down, column + across]) for down, across in RING])
 
 
 def _leaves_one_part(mask: Mask, unit: int) -> bool:

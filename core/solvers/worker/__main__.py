@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sys
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -16,6 +17,26 @@ def _program() -> dict[str, Any]:
         return dict(stored)
 
 
+@cache
+def _cutter() -> Any:
+    with np.load("graph.npz") as stored:
+        nodes, first, second, length, fast = (stored[f"arr_{place}"] for place in range(5))
+    return import_module("cutting").Cutter(int(nodes), first, second, length, bool(fast))
+
+
+def _answer(request: dict[str, Any]) -> Any:
+    if request["solver"] == "cuts":
+        selected, rounding = _cutter().cut(np.load("gains.npy"))
+        np.save("cut.npy", selected)
+        return {"rounding": rounding}
+    backend = import_module("with_scipy" if request["solver"] == "SciPy" else "with_pulp")
+    if request.get("probe"):
+        return backend.probe(request["solver"])
+    if request.get("export"):
+        return backend.export(_program(), request["export"])
+    return dict(zip(("status", "bound", "values"), backend.solve(_program(), request)))
+
+
 def main() -> None:
     # Solvers print. Keep the pipe to the parent for answers, and send the rest to standard error.
     answers = os.fdopen(os.dup(1), "w")
@@ -23,14 +44,7 @@ def main() -> None:
     for line in sys.stdin:
         request = json.loads(line)
         try:
-            backend = import_module("with_scipy" if request["solver"] == "SciPy" else "with_pulp")
-            if request.get("probe"):
-                answer = backend.probe(request["solver"])
-            elif request.get("export"):
-                answer = backend.export(_program(), request["export"])
-            else:
-                status, bound, values = backend.solve(_program(), request)
-                answer = {"status": status, "bound": bound, "values": values}
+            answer = _answer(request)
         except Exception as error:  # Whatever it is, the user has to hear of it.
             answer = {"error": str(error) or type(error).__name__}
         answers.write(json.dumps(answer) + "\n")

@@ -1,0 +1,133 @@
+"""The path for many units, made to run on few."""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from every_reserve import Tiny
+
+from zonewright.core.control import Control
+from zonewright.core.portfolio.comparison import Comparison
+from zonewright.core.portfolio.methods import Method, Wishes, portfolio
+from zonewright.core.portfolio.options import Apart
+from zonewright.core.reserve.alternatives import ReserveSource
+from zonewright.core.reserve.check import checked
+from zonewright.core.reserve.problem import Rules, Solution
+from zonewright.core.reserve.search import best_first, sculpt
+from zonewright.core.reserve.search.pricing import rounds
+from zonewright.core.reserve.solve import NoPlanInTime, best_reserve
+from zonewright.core.solvers import mincut
+from zonewright.core.space.shape import measure
+
+RULES = [
+    Rules(),
+    Rules(max_perimeter=14),
+    Rules(True),
+    Rules(True, True),
+    Rules(False, True, True),
+    Rules(max_radius=3),
+]
+
+
+@pytest.fixture(params=["PyMaxflow", "SciPy"])
+def cuts(request, monkeypatch):
+    if request.param == "SciPy":
+        monkeypatch.setitem(sys.modules, "maxflow", None)
+
+
+def wide(seed, rules, shape, weight=1.0):
+    random, none = np.random.default_rng(seed), np.zeros(shape, bool)
+    amounts = random.random((3, *shape)) * np.linspace(0.5, 1, shape[1])
+    return Tiny(
+        random.uniform(1, 9, shape),
+        amounts,
+        amounts.sum(axis=(1, 2)) / 3,
+        none,
+        none,
+        weight,
+        rules,
+    )
+
+
+@pytest.mark.parametrize("apart", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_cut_is_the_best_within_its_stated_rounding(cuts, monkeypatch, seed, apart):
+    if apart and seed == 0:
+        monkeypatch.setattr(mincut, "MOST_AT_HAND", {True: 0, False: 0})
+    random, graph = np.random.default_rng(seed), Tiny.random(seed, Rules(), (3, 4)).problem().graph
+    graph = replace(graph, length=10.0 ** random.uniform(-10 * apart, 0, len(graph.length)))
+    every = (np.arange(1 << graph.nodes)[:, None] >> np.arange(graph.nodes)) & 1
+    perimeters = np.abs(every[:, graph.first] - every[:, graph.second]) @ graph.length
+    with mincut.MinCut(graph, Control()) as cutter:
+        for weight in (0.3, 2.0, 0.0):
+            gains = random.normal(size=graph.nodes) * 10.0 ** random.uniform(
+                -10 * apart, 0, graph.nodes
+            )
+            selected, rounding = cutter.cut(gains, weight, Control())
+            lost = (
+                (every @ gains - weight * perimeters).max()
+                - gains @ selected
+                + weight * graph.perimeter(selected)
+            )
+            assert lost <= rounding + 1e-15 and rounding < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_bound_is_above_the_optimum(cuts, seed):
+    tiny = Tiny.random(seed, RULES[seed % 2])
+    tiny.cost *= 10.0 ** np.random.default_rng(seed).choice(
+        [0, 0, 0, -6, 9] if seed > 8 else [0], tiny.cost.shape
+    )
+    chosen, cost, perimeter = tiny.plans()
+    problem, values = tiny.problem(), cost + tiny.weight * perimeter
+    if seed % 3 == 0 and len(values):
+        best = chosen[values.argmin()]
+        problem = replace(problem, apart=Apart([np.flatnonzero(best)], 1))
+        values = values[(best & ~chosen).any(axis=1)]
+    with mincut.MinCut(problem.graph, Control()) as cutter:
+        found = [each for _, each in zip(range(15), rounds(problem, cutter, [], 0, Control()))]
+    assert found[-1].bound <= values.min(initial=np.inf)
+    assert found[-1].bound >= 0.98 * found[-1].value or seed > 8 or not len(values)
+
+
+@pytest.mark.parametrize("huge", [False, True])
+@pytest.mark.parametrize("rules", RULES, ids=str)
+def test_every_plan_keeps_every_rule(solver, monkeypatch, rules, huge):
+    monkeypatch.setattr(best_first, "LARGE", 0)
+    monkeypatch.setattr(best_first, "HUGE", 0 if huge else 99)
+    monkeypatch.setattr(sculpt, "MOST_SWEEPS", 30)
+    for seed in range(4):
+        tiny = Tiny.random(seed + 10 * RULES.index(rules), rules)
+        problem, best = tiny.problem(), tiny.best()
+        try:
+            solution = best_reserve(problem, solver, 0, Control())
+        except NoPlanInTime:
+            assert huge and (best is None or rules.max_perimeter)
+            continue
+        assert (solution is None) == (best is None)
+        if solution is not None:
+            checked(problem, solution, Control())
+            assert solution.proof.bound <= best * (1 + 1e-9)
+            assert huge or solution.proof.objective == pytest.approx(best)
+
+
+def test_sculpting_keeps_one_part_without_holes(monkeypatch):
+    monkeypatch.setattr(sculpt, "MOST_SWEEPS", 200)
+    problem = wide(0, Rules(True, True), (30, 31), weight=0.2).problem()
+    with mincut.MinCut(problem.graph, Control()) as cutter:
+        prices = next(rounds(problem, cutter, [], 0, Control())).prices
+    start = (np.arange(problem.graph.nodes) % 31 > 19) & ~problem.locked_out
+    selected = sculpt.sculpted(problem, start, prices, 0, Control())
+    shape = measure(selected[problem.graph.layout])
+    assert (shape.parts, shape.holes) == (1, 0) and (selected != start).sum() > 30
+
+
+@pytest.mark.parametrize("method", Method)
+def test_alternatives_keep_their_promises(solver, method):
+    problem, wishes = wide(1, Rules(), (210, 210)).problem(), Wishes(2, method, max_loss=5)
+    members = portfolio(ReserveSource(problem, solver), wishes, 2, Control().within(6)).members
+    for each in members:
+        checked(problem, Solution(each.option.plan, each.proof), Control())
+    Comparison([e.option.units for e in members], [e.proof for e in members]).check(wishes)
+    assert len(members) == 3
