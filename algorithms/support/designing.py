@@ -168,4 +168,5 @@ class Designer:
 
 def _plan(units: Planning, problem: ReserveProblem, solution: Solution, control: Control) -> Plan:
     measures = checked(problem, solution, control)
+    control.check()
     return reserves.plan_of(units, solution.selected, measures, solution.proof)

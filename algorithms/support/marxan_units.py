@@ -60,7 +60,7 @@ class MarxanInputs:
         graph = with_outer_edges(graph, on_the_edge, control if rules.no_holes else Control())
         amounts = project.amounts.copy()
         amounts.resize(len(project.names), graph.nodes)
-        warn_of_absent(project.names, amounts, control)
+        warn_of_absent(project.names, np.diff(amounts.indptr), control)
         locks = (
             on_nodes(graph, project.status == 2, False),
             on_nodes(graph, project.status == 3, True),

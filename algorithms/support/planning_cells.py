@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ...core.errors import Message, ZonewrightError
 from ...core.memory import check_grid_size
 from ...core.portfolio.comparison import Comparison
 from ...core.reserve.faults import check_locks
+from ...core.solvers.waiting import abandoned_on_cancel
 from ...core.space.units import UnitGraph
 from . import parameters
 from .alternatives import write_frequency
@@ -127,7 +128,8 @@ class CellInputs:
         if not study_area.any():
             raise ZonewrightError('The layer "{name}" has no data.', name=self._first.name)
         locks = [_locked(sources, grid, study_area, control) for sources in self._locks]
-        stated = self._aims.stated(UnitGraph.of_cells(study_area), cost[study_area], amounts, locks)
+        graph = abandoned_on_cancel(partial(UnitGraph.of_cells, study_area), control)
+        stated = self._aims.stated(graph, cost[study_area], amounts, locks)
         cells = PlanningCells(*stated, grid, study_area)
         check_locks(cells.problem, cells.where)
         return cells

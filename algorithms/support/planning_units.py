@@ -252,5 +252,5 @@ class UnitInputs:
                 left_out[each.names[0]] = (sums.sum(), whole_total(each, control))
                 rows.append(sparse.csr_matrix(sums))
         warn_of_left_out(left_out, Message("outside the units"), control)
-        warn_of_absent(self.aims.names, rows, control)
+        warn_of_absent(self.aims.names, [each.nnz for each in rows], control)
         return sparse.vstack([sparse.csr_matrix((0, len(inside))), *rows], "csr")

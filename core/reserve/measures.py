@@ -37,6 +37,7 @@ def measured(problem: ReserveProblem, selected: Mask, control: Control) -> Measu
     perimeter = math.fsum(graph.length[first != second])
     inner = _among(graph, selected)
     parts = len(np.unique(csgraph.connected_components(inner, directed=False)[1][selected]))
+    control.check()
     radius = None
     if parts == 1:
         centre = graph.centre(selected, control.check)[0]

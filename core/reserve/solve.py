@@ -14,7 +14,7 @@ from ..errors import ZonewrightError
 from ..proof import Proof
 from ..solvers.solver import Solver
 from .problem import ReserveProblem, Solution
-from .search.best_first import search
+from .search.best_first import HUGE, search
 from .search.cuts import ShapeCuts
 from .search.exact import Tools
 from .search.incumbent import Incumbent
@@ -57,8 +57,10 @@ def improve(
     quick: bool = False,
 ) -> float:
     """Searches for plans that beat the incumbent, and gives a bound."""
+    control.check()
     problem = _with_needed_units_locked(incumbent.problem)
-    if not problem.rules.need_cuts and not incumbent.lists_all:
+    control.check()
+    if not problem.rules.need_cuts and not incumbent.lists_all and problem.graph.units <= HUGE:
         problem = _with_useless_units_locked(problem)
     tools = Tools(solver, incumbent, ShapeCuts(problem), quick)
     return search(problem, tools, list(starts), control)
@@ -77,7 +79,7 @@ def _with_needed_units_locked(problem: ReserveProblem) -> ReserveProblem:
 def _with_useless_units_locked(problem: ReserveProblem) -> ReserveProblem:
     """A unit is useless if it holds nothing and cannot shorten the perimeter."""
     graph, locked_out = problem.graph, problem.locked_out.copy()
-    empty = (np.diff(problem.amounts_by_unit.indptr) == 0) & ~problem.locked_in
+    empty = (problem.amounts.T @ np.ones(len(problem.needed)) == 0) & ~problem.locked_in
     closed = graph.lengths @ locked_out
     while (
         useless := empty & ~locked_out & (2 * closed >= graph.outlines * problem.counts_perimeter)

@@ -77,7 +77,7 @@ def read_amounts(
 ) -> tuple[sparse.csr_matrix, Mask]:
     """A row for each feature over the study area. Unset, that is wherever any has data."""
     has_data = np.zeros(grid.shape, bool)
-    rows, left_out = [sparse.csr_matrix((0, has_data.size))], {}
+    rows, left_out = [], {}
     for done, feature in enumerate(features):
         control.check()
         control.progress(done / len(features))
@@ -91,11 +91,19 @@ def read_amounts(
             total = total or values.sum()
             values[~study_area] = 0
             left_out[feature.names[0]] = (values.sum(), total)
-        rows.append(sparse.csr_matrix(values.reshape(1, -1)))
+        cells = np.flatnonzero(values)
+        rows.append((cells.astype(np.int32), values.ravel()[cells]))
     warn_of_left_out(left_out, Message("where the cost has no data"), control)
-    warn_of_absent([each.names[0] for each in features], rows[1:], control)
     study_area = has_data if study_area is None else study_area
-    return sparse.vstack(rows, "csr")[:, np.flatnonzero(study_area)], study_area
+    unit, starts = study_area.cumsum(dtype=np.int32) - 1, np.cumsum([0, *(len(e[0]) for e in rows)])
+    units, amounts = np.empty(starts[-1], np.int32), np.empty(starts[-1])
+    for span in list(map(slice, starts, starts[1:]))[::-1]:
+        control.check()
+        cells, amounts[span] = rows.pop()
+        units[span] = unit[cells]
+    matrix = sparse.csr_matrix((amounts, units, starts), (len(features), int(study_area.sum())))
+    warn_of_absent([each.names[0] for each in features], np.diff(starts), control)
+    return matrix, study_area
 
 
 def warn_of_left_out(
@@ -111,10 +119,9 @@ def warn_of_left_out(
         control.warn(Message(text, where=where, shares=first_few(lost)))
 
 
-def warn_of_absent(
-    names: Sequence[str], rows: Iterable[sparse.csr_matrix], control: Control
-) -> None:
-    if absent := [name for name, row in zip(names, rows) if not row.nnz]:
+def warn_of_absent(names: Sequence[str], counts: Iterable[int], control: Control) -> None:
+    """From the number of units that hold each feature."""
+    if absent := [name for name, count in zip(names, counts) if not count]:
         text = (
             "These features have no amount in the study area, so a percent of it is met: {names}."
         )

@@ -39,6 +39,7 @@ def search(
     """Improves the incumbent, and gives a bound. The starts need not keep the rules."""
     incumbent, areas = tools.incumbent, areas_with_room(problem)
     for start in (problem.locked_in, *starts):
+        control.check()
         incumbent.offer(start)
     bounds = [problem.floor] * len(areas)
     if problem.graph.units > LARGE:

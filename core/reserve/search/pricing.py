@@ -49,6 +49,7 @@ def rounds(
     usual = usual or problem.boundary_weight * float(graph.length.sum()) / 100 or 1.0
     bound, centre = -math.inf, None
     while True:
+        control.check()
         regions = Regions(problem, labels, problem.locked_in, problem.locked_out)
         if (relaxed := regions.relaxed(usual, control)) is None:
             return
