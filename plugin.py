@@ -2,24 +2,51 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProject
 
 from .algorithms.provider import ZonewrightProvider
+from .algorithms.sample_project import load_sample
+from .algorithms.support.compat import QAction
+from .algorithms.support.profile import use_packages
+from .algorithms.support.text import tr
+
+MENU = "&Zonewright"
 
 
 class ZonewrightPlugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface  # None without a window
         self._provider: ZonewrightProvider | None = None
+        self._action: Any = None
+        self._dialog: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
+            use_packages()
             self._provider = ZonewrightProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
         self.initProcessing()
+        self._action = QAction(tr("Open the sample project"), self._iface.mainWindow())
+        self._action.triggered.connect(self._open_sample)
+        self._iface.addPluginToMenu(MENU, self._action)
 
     def unload(self) -> None:
+        if self._action is not None:
+            self._iface.removePluginMenu(MENU, self._action)
+            self._action.deleteLater()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-            self._provider = None
+        self._provider = self._action = self._dialog = None
+
+    def _open_sample(self) -> None:
+        import processing
+
+        if self._iface.newProject(True):  # It asks first, if there is unsaved work.
+            parameters = load_sample(QgsProject.instance())
+            self._iface.zoomFull()
+            self._dialog = processing.createAlgorithmDialog("zonewright:zoneactivity", parameters)
+            self._dialog.show()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .check_setup import CheckSetupAlgorithm
 from .design_reserve import DesignReserveAlgorithm
 from .design_reserve_units import DesignReserveUnitsAlgorithm
 from .evaluate_plan import EvaluatePlanAlgorithm
@@ -13,7 +14,7 @@ from .find_site import FindSiteAlgorithm
 from .generate_reserve_problem import GenerateReserveProblemAlgorithm
 from .generate_seascape import GenerateSeascapeAlgorithm
 from .solve_marxan import SolveMarxanAlgorithm
-from .support.algorithm import ICON
+from .support.algorithm import ICONS
 from .zone_activity import ZoneActivityAlgorithm
 
 ALGORITHMS = (
@@ -26,6 +27,7 @@ ALGORITHMS = (
     FindSiteAlgorithm,
     GenerateSeascapeAlgorithm,
     GenerateReserveProblemAlgorithm,
+    CheckSetupAlgorithm,
 )
 
 
@@ -37,10 +39,10 @@ class ZonewrightProvider(QgsProcessingProvider):
         return "Zonewright"
 
     def icon(self) -> QIcon:
-        return QIcon(ICON)
+        return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return ICON
+        return str(ICONS / "zonewright.svg")
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

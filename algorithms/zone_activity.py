@@ -57,35 +57,37 @@ class ZoneActivityAlgorithm(Algorithm):
             ),
             parameters.integer("MIN_CELLS", tr("Least size (cells)"), size_help, 3, least=1),
             parameters.integer("MAX_CELLS", tr("Greatest size (cells)"), size_help, 20, least=1),
-            parameters.flag(
-                "CONNECTED",
-                tr("Keep each zone in one piece"),
-                tr("Without this, the published model, a zone may fall apart."),
-                True,
-            ),
-            parameters.choice(
-                "METHOD",
-                tr("Method"),
-                tr("A front shows the range of trade-offs; a weighted sum picks one for each λ."),
-                [tr("Pareto front (AUGMECON2)"), tr("Weighted sum")],
-            ),
-            parameters.integer(
-                "FRONT_POINTS",
-                tr("Points on the front"),
-                tr(
-                    "Evenly spaced limits on the spread, both ends included; limits that give the "
-                    "same zone count once. 0 is the complete front, which ignores the gap."
+            *parameters.advanced(
+                parameters.flag(
+                    "CONNECTED",
+                    tr("Keep each zone in one piece"),
+                    tr("Without this, the published model, a zone may fall apart."),
+                    True,
                 ),
-                10,
-            ),
-            parameters.text(
-                "LAMBDAS",
-                tr("Weights λ of the weighted sum"),
-                tr(
-                    "Numbers from 0 to 1. Each gives one solution, which maximises "
-                    "λ·interest − (1 − λ)·spread. Their effect depends on the interest's units."
+                parameters.choice(
+                    "METHOD",
+                    tr("Method"),
+                    tr("A front shows all the trade-offs; a weighted sum picks one for each λ."),
+                    [tr("Pareto front (AUGMECON2)"), tr("Weighted sum")],
                 ),
-                "0.25,0.5,0.75",
+                parameters.integer(
+                    "FRONT_POINTS",
+                    tr("Points on the front"),
+                    tr(
+                        "Evenly spaced limits on the spread, both ends included; limits that give "
+                        "the same zone count once. 0 is the complete front, which ignores the gap."
+                    ),
+                    10,
+                ),
+                parameters.text(
+                    "LAMBDAS",
+                    tr("Weights λ of the weighted sum"),
+                    tr(
+                        "Numbers from 0 to 1. Each gives one solution, which maximises "
+                        "λ·interest − (1 − λ)·spread. Their effect depends on the interest's units."
+                    ),
+                    "0.25,0.5,0.75",
+                ),
             ),
             *alternatives.definitions(),
             *solving.definitions(),
@@ -110,8 +112,8 @@ class ZoneActivityAlgorithm(Algorithm):
         wishes = alternatives.wishes_of(run)
         if wishes.count and len(weights) != 1:
             raise ZonewrightError(
-                "Alternatives need a single objective. Choose the weighted sum (METHOD), and give "
-                "one weight λ (LAMBDAS)."
+                "Alternatives need a single objective. Among the advanced parameters, choose the "
+                "weighted sum (METHOD) and give one weight λ (LAMBDAS)."
             )
         unused = {"LAMBDAS" if is_front else "FRONT_POINTS", *alternatives.unused(wishes)}
         about = RunFacts(run, unused)

@@ -6,7 +6,7 @@ ENV=$ROOT/.env
 PYTHON=$ENV/venv/bin/python
 SYSTEM_PACKAGES=(qgis qgis-providers python3-qgis python3-gdal python3-scipy python3-matplotlib
     python3-jinja2 python3-venv)
-SHIPPED=(__init__.py metadata.txt plugin.py algorithms core resources)
+SHIPPED=(__init__.py metadata.txt plugin.py algorithms core resources i18n)
 
 export QGIS_PLUGINPATH=$ENV/plugins
 export QGIS_CUSTOM_CONFIG_PATH=$ENV/profile
@@ -24,7 +24,7 @@ qgis_process_binary() {
 
 install_system_packages() {
     local package missing=() sudo=()
-    for package in "${SYSTEM_PACKAGES[@]}"; do
+    for package in "$@"; do
         [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
             missing+=("$package")
     done
@@ -41,12 +41,12 @@ install_system_packages() {
 }
 
 install_plugin() {
-    install_system_packages
+    install_system_packages "${SYSTEM_PACKAGES[@]}"
     echo "Installing the solvers into $ENV."
     rm -rf "$ENV/venv" "$ENV/solvers" "$ENV/plugins" "$ENV/profile" "$ENV/checks.stamp"
     /usr/bin/python3 -m venv --system-site-packages "$ENV/venv"
     "$PYTHON" -m pip install -q --no-deps --only-binary=:all: --target "$ENV/solvers" \
-        -r "$ROOT/scripts/requirements-solvers.txt"
+        -r "$ROOT/resources/requirements.txt"
     mkdir -p "$ENV/plugins/zonewright" "$XDG_CONFIG_HOME" "$XDG_RUNTIME_DIR"
     chmod 700 "$XDG_RUNTIME_DIR"
     # One link for each entry: a link to the whole checkout would contain itself.
@@ -58,6 +58,7 @@ install_plugin() {
 }
 
 install_checks() {
+    install_system_packages xvfb xauth fonts-dejavu-core # a screen for the test of the real window
     echo "Installing the linter, the type checker and the test runner."
     "$PYTHON" -m pip install -q -r "$ROOT/scripts/requirements-checks.txt"
     # NumPy's stubs differ between releases. mypy always reads this one's; it is never imported.
@@ -83,4 +84,4 @@ ensure() {
     ) 9>"$ENV/lock" >&2 </dev/null
 }
 
-ensure plugin "$ROOT/scripts/environment.sh" "$ROOT/scripts/requirements-solvers.txt"
+ensure plugin "$ROOT/scripts/environment.sh" "$ROOT/resources/requirements.txt"

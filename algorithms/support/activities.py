@@ -11,7 +11,6 @@ import numpy as np
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingParameterBand,
-    QgsProcessingParameterRasterLayer,
 )
 
 from ...core.arrays import Floats
@@ -51,8 +50,9 @@ def definitions() -> list[Any]:
         "RESTRICTED": tr("Restricted areas"),
     }
     found = [
-        parameters.described(
-            QgsProcessingParameterRasterLayer("INTEREST", tr("Interest")),
+        parameters.raster(
+            "INTEREST",
+            tr("Interest"),
             tr(
                 "How good each cell is for the new activity. It sets the grid, and its cells with "
                 "data are the study area."
@@ -74,13 +74,14 @@ def definitions() -> list[Any]:
                 tr("In metres on the ground. At 0, only their own cells are ruled out."),
                 0,
             ),
-            parameters.number(
-                f"{key}_MAX_DISTANCE",
-                tr("Greatest distance from {kind} (m)").format(kind=render(kind)),
-                tr("In metres on the ground, between cell centres. Unset is no limit."),
-                None,
-            ),
         ]
+        greatest = parameters.number(
+            f"{key}_MAX_DISTANCE",
+            tr("Greatest distance from {kind} (m)").format(kind=render(kind)),
+            tr("In metres on the ground, between cell centres. Unset is no limit."),
+            None,
+        )
+        found += [greatest] if key == "PORTS" else parameters.advanced(greatest)
     field_help = tr(
         "The name of an attribute, in metres. A vector feature that has a value in it uses that "
         "in place of the distance for its kind."

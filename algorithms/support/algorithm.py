@@ -17,11 +17,14 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import ZonewrightError
+from ...core.proof import Status
+from ...core.solvers.packages import advise_on_speed
 from .run import Run
 from .text import render, tr
 from .writing.outputs import Outputs
 
-ICON = str(Path(__file__).parents[2] / "resources" / "icon.svg")
+ICONS = Path(__file__).parents[2] / "resources" / "icons"
+SLOW_SECONDS = 10
 
 # Computes and writes, off the main thread. Gives the outputs that are not files.
 Work = Callable[[Outputs], dict[str, Any]]
@@ -44,12 +47,16 @@ class Algorithm(QgsProcessingAlgorithm):
             "zoning": tr("Zoning"),
             "reserves": tr("Reserves"),
             "sites": tr("Sites"),
+            "setup": tr("Setup"),
             "samples": tr("Sample data"),
         }
         return groups[self.groupId()]
 
     def icon(self) -> QIcon:
-        return QIcon(ICON)
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.groupId()}.svg")
 
     def initAlgorithm(self, configuration: object = None) -> None:
         for definition in self.definitions():
@@ -57,6 +64,19 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(definition)
             else:
                 self.addParameter(definition)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Catches mistakes while the dialog is still open."""
+        acceptable, why = super().checkParameterValues(parameters, context)
+        try:
+            if acceptable:
+                with _plain_errors():
+                    self.plan(Run(self, parameters, context, QgsProcessingFeedback()))
+        except QgsProcessingException as error:
+            return False, str(error)
+        return acceptable, why
 
     def prepareAlgorithm(
         self,
@@ -91,6 +111,8 @@ class Algorithm(QgsProcessingAlgorithm):
         run.control.progress(1.0)
         if self.outputDefinition("SECONDS") is not None:
             results["SECONDS"] = run.seconds
+            if run.seconds > SLOW_SECONDS or results["STATUS"] == Status.TIME_LIMIT.value:
+                advise_on_speed(run.control)
         return {**outputs.results, **results}
 
 

@@ -8,7 +8,10 @@ from typing import Any
 
 from osgeo import gdal
 from qgis.core import Qgis, QgsField
+from qgis.PyQt import QtGui, QtWidgets
 from qgis.PyQt.QtCore import QMetaType, QVariant
+
+QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction  # Qt 6 moved it.
 
 
 def field(name: str, kind: type, is_long: bool = False) -> QgsField:

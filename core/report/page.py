@@ -48,4 +48,5 @@ def fill(template: str, translate: Translate, **values: object) -> str:
 def figure(value: float | None, digits: int = 5) -> str:
     if value is None:
         return "–"
-    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
+    shown = f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
+    return shown.replace(",", "\u202f")  # In many languages, a comma would mark decimals.

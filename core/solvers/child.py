@@ -47,9 +47,8 @@ class Child:
         control.check()
         if answer is None or "error" in answer:
             raise ZonewrightError(
-                "The model could not be exported: {reason}. Exporting needs the package PuLP. To "
-                "get it, run this with the Python that QGIS uses and restart QGIS: "
-                'python -m pip install --no-deps "pulp>=3.3.1,<4"',
+                "The model could not be exported: {reason}. Exporting needs the package pulp. "
+                "Install it with Check the setup (zonewright:checksetup).",
                 reason=(answer or {}).get("error", ""),
             )
 
@@ -84,7 +83,7 @@ class Child:
         answer = self._ask("cuts", {}, control, None, grace=0.0)
         if answer is not None and "error" in answer:
             raise ZonewrightError(
-                "The solver {name} failed: {reason}", name="minimum cut", reason=answer["error"]
+                "The solver {name} failed: {reason}", name="maxflow", reason=answer["error"]
             )
         return (
             None if answer is None else (np.load(Path(self._folder, "cut.npy")), answer["rounding"])
@@ -128,17 +127,16 @@ class Child:
 
     def _start(self) -> subprocess.Popen[str]:
         if self._process is None:
-            python = _python()
+            python = python_program()
             self._folder = tempfile.mkdtemp(prefix="zonewright-")
             self._answers = queue.Queue()
-            paths = os.pathsep.join(os.path.abspath(path) for path in sys.path if path)
             self._process = subprocess.Popen(  # noqa: S603 # nosec B603
                 [python, str(WORKER)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 cwd=self._folder,
-                env={**os.environ, "PYTHONPATH": paths},
+                env={**os.environ, "PYTHONPATH": search_path()},
                 text=True,
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
@@ -181,7 +179,12 @@ def _listen(pipe: IO[str], answers: queue.Queue[str | None]) -> None:
     answers.put(None)
 
 
-def _python() -> str:
+def search_path() -> str:
+    """So that another Python finds the packages that this one does."""
+    return os.pathsep.join(os.path.abspath(path) for path in sys.path if path)
+
+
+def python_program() -> str:
     """Inside QGIS, `sys.executable` may be QGIS itself."""
     running, prefix = Path(sys.executable), Path(sys.exec_prefix)
     versioned = "python{}.{}".format(*sys.version_info[:2])

@@ -6,10 +6,9 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..control import Control
-from ..errors import Message
 from ..space.units import UnitGraph
 from .child import Child
-from .solver import importable
+from .packages import advise_on_speed, importable
 from .worker.cutting import Cutter
 
 MOST_AT_HAND = {True: 150_000, False: 15_000}  # nodes, with and without PyMaxflow
@@ -23,9 +22,7 @@ class MinCut:
         self._cutter: Cutter | None = None
         self._child = Child()
         if not self._fast and graph.nodes > MOST_AT_HAND[False]:
-            control.warn(
-                Message("This run would be much faster with PyMaxflow. See Check the setup.")
-            )
+            advise_on_speed(control)
 
     def __enter__(self) -> MinCut:
         return self

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from enum import IntEnum
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..errors import ZonewrightError
 from . import highs, scip
 from .child import Child
 from .lazy import Backend, solve_in_rounds
+from .packages import importable
 from .program import Outcome, Program, Result, Settings, objective_factor, scaled
 from .relaxation import ColdRelaxation, Relaxation, WarmRelaxation
 
@@ -32,18 +32,10 @@ class Choice(IntEnum):
 
 
 _THROUGH_PULP = {
-    Choice.CBC: ("CBC", '"pulp>=3.3.1,<4"'),
-    Choice.GUROBI: ("Gurobi", '"pulp>=3.3.1,<4" gurobipy'),
-    Choice.CPLEX: ("CPLEX", '"pulp>=3.3.1,<4" cplex'),
+    Choice.CBC: ("CBC", "pulp"),
+    Choice.GUROBI: ("Gurobi", "pulp, gurobipy"),
+    Choice.CPLEX: ("CPLEX", "pulp, cplex"),
 }
-
-
-def importable(module: str) -> bool:
-    try:
-        import_module(module)
-    except (ImportError, OSError):
-        return False
-    return True
 
 
 class Solver:
@@ -122,9 +114,8 @@ class Solver:
 
 def _missing(name: str, packages: str) -> ZonewrightError:
     return ZonewrightError(
-        "The solver {name} is not installed, or has no licence. Choose another solver, or run "
-        "this with the Python that QGIS uses and restart QGIS: "
-        "python -m pip install --no-deps {packages}",
+        "The solver {name} is not installed, or has no licence. It needs: {packages}. Choose "
+        "another solver, or install the free ones with Check the setup (zonewright:checksetup).",
         name=name,
         packages=packages,
     )

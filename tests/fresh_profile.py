@@ -1,0 +1,42 @@
+"""A QGIS profile as a new user has it: no plugin, and no extra package."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+
+class Profile:
+    def __init__(self, folder):
+        self.folder = folder
+        (folder / "runtime").mkdir(0o700)
+        own = ("PYTHONPATH", "QGIS_PLUGINPATH", "VIRTUAL_ENV", "LANG", "LC_ALL")
+        self.environment = {key: value for key, value in os.environ.items() if key not in own}
+        self.environment |= {
+            "QGIS_CUSTOM_CONFIG_PATH": str(folder),
+            "PYTHONNOUSERSITE": "1",
+            "LANG": "C.UTF-8",
+        }
+        self.environment |= {
+            f"XDG_{key}": str(folder / "runtime") for key in ("CONFIG_HOME", "RUNTIME_DIR")
+        }
+        self.plugins = folder / "profiles/default/python/plugins"
+        self.plugins.mkdir(parents=True)
+
+    def call(self, program, *arguments, **environment):
+        program = shutil.which(f"{program}.bin") or shutil.which(program)
+        return subprocess.run(
+            [program, *map(str, arguments)],
+            env=self.environment | environment,
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            timeout=240,
+        )
+
+    def run(self, algorithm, settings=""):
+        name = algorithm if isinstance(algorithm, Path) else f"zonewright:{algorithm}"
+        done = self.call("qgis_process", "run", name, "--json", "--", *settings.split())
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)["results"]

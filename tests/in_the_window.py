@@ -1,0 +1,119 @@
+"""Run by `qgis --code`: a new user's first minutes. It writes what it saw to `seen.json`."""
+
+import json
+import os
+import time
+import traceback
+
+import qgis.utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsProcessingToolboxTreeView
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication, QMenu
+from qgis.utils import iface
+
+seen = {}
+
+
+def wait_for(condition, seconds=90):
+    """Also notes the longest time for which the window did not answer."""
+    end = time.monotonic() + seconds
+    while not (found := condition()) and (last := time.monotonic()) < end:
+        QApplication.processEvents()
+        time.sleep(0.01)
+        seen["longest_pause"] = max(seen.get("longest_pause", 0), time.monotonic() - last)
+    return found
+
+
+def dialog():
+    widgets = (each for each in QApplication.topLevelWidgets() if each.isVisible())
+    return next(
+        (each for each in widgets if isinstance(each, QgsProcessingAlgorithmDialogBase)), None
+    )
+
+
+def picture(name, widget):
+    wait_for(bool, 0.5)
+    iface.mapCanvas().waitWhileRendering()
+    widget.grab().save(f"{name}.png")
+
+
+def run_dialog(name, parameters=None):
+    """Gives the kind of style of each layer that the run added."""
+    opened, before = wait_for(dialog), set(QgsProject.instance().mapLayers())
+    if parameters:
+        opened.setParameters(parameters)
+    picture(f"{name}_dialog", opened)
+    opened.runButton().click()
+    wait_for(opened.wasExecuted)
+    opened.close()
+    picture(name, iface.mainWindow())
+    added = [each for key, each in QgsProject.instance().mapLayers().items() if key not in before]
+    seen[name] = {each.name(): each.renderer() and each.renderer().type() for each in added}
+    return added
+
+
+def from_the_toolbox(name, parameters):
+    toolbox = qgis.utils.plugins["processing"].toolbox
+    toolbox.show()
+    tree = toolbox.findChild(QgsProcessingToolboxTreeView)
+    tree.setFilterString(name)
+    places = [tree.model().index(0, 0)]
+    while tree.algorithmForIndex(places[-1]) is None:
+        places.append(tree.model().index(0, 0, places[-1]))
+    tree.setCurrentIndex(places[-1])
+    QTimer.singleShot(0, lambda: attempt(lambda: run_dialog(name, parameters)))
+    tree.doubleClicked.emit(places[-1])
+    wait_for(lambda: name in seen)
+
+
+def menus():
+    return [each for each in iface.pluginMenu().actions() if "Zonewright" in each.text()]
+
+
+def first_minutes():
+    import pyplugin_installer
+
+    iface.mainWindow().resize(1400, 850)
+    pyplugin_installer.instance().installFromZipFile(os.path.abspath("zonewright.zip"))
+    (menu,) = (
+        each for each in iface.mainWindow().findChildren(QMenu) if each.menuAction() in menus()
+    )
+    menu.actions()[0].trigger()
+    for layer in run_dialog("zoneactivity"):
+        QgsProject.instance().removeMapLayer(layer)
+    groups = QgsProject.instance().layerTreeRoot().findGroups()
+    _, features, cost = (each.layerId() for each in groups[1].findLayers())
+    for place, group in enumerate(groups):
+        group.setItemVisibilityChecked(place == 1)
+    settings = {
+        "BOUNDARY_WEIGHT": 2,
+        "ALTERNATIVES": 2,
+        "ALTERNATIVE_METHOD": 1,
+        "OPTIMALITY_GAP": 2,
+    }
+    from_the_toolbox("designreserve", {"FEATURES": [features], "COST": cost, **settings})
+    registry = QgsApplication.processingRegistry()
+    qgis.utils.unloadPlugin("zonewright")
+    seen["unloaded"] = [registry.providerById("zonewright") is not None, len(menus())]
+    qgis.utils.loadPlugin("zonewright")
+    qgis.utils.startPlugin("zonewright")
+    seen["reloaded"] = [registry.algorithmById("zonewright:findsite") is not None, len(menus())]
+    finish()
+
+
+def attempt(step):
+    try:
+        step()
+    except Exception:
+        seen["error"] = traceback.format_exc()
+        finish()
+
+
+def finish():
+    with open("seen.json", "w") as file:
+        json.dump(seen, file)
+    os._exit(0)
+
+
+QTimer.singleShot(0, lambda: attempt(first_minutes))
