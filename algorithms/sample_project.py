@@ -27,11 +27,9 @@ def load_sample(project: QgsProject) -> dict[str, Any]:
     own_folder().mkdir(parents=True, exist_ok=True)
     # A folder for each time, since an earlier sample may be open or part of a saved project.
     folder = Path(tempfile.mkdtemp(prefix="sample-", dir=own_folder()))
-    keys = ("RESTRICTED", "LANES", "PORTS")
+    land, keys = ("COST", "OUTPUT", "LOCKED_OUT"), ("RESTRICTED", "LANES", "PORTS")
+    _generated(project, folder, "generatereserveproblem", {}, land, shown=False)
     sea = _generated(project, folder, "generateseascape", {"KIND": 7}, ("OUTPUT", *keys), True)
-    _generated(
-        project, folder, "generatereserveproblem", {}, ("COST", "OUTPUT", "LOCKED_OUT"), False
-    )
     project.setCrs(sea["OUTPUT"].crs())
     project.setTitle(tr("Zonewright sample"))
     distances = {"PORTS_MIN_DISTANCE": 3000, "LANES_MIN_DISTANCE": 1000}
@@ -46,7 +44,7 @@ def _generated(
     keys: tuple[str, ...],
     shown: bool,
 ) -> dict[str, QgsRasterLayer]:
-    """In a group of their own, the first at the bottom."""
+    """The first lies at the bottom. They form no group, which QGIS would load results into."""
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"zonewright:{name}")
     context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
     files = {
@@ -56,17 +54,13 @@ def _generated(
     results, succeeded = algorithm.run({**GRID, **settings, **files}, context, feedback)
     if not succeeded:
         raise QgsProcessingException(feedback.textLog())
-    group = project.layerTreeRoot().addGroup(
-        tr("For zoning") if shown else tr("For reserves and sites")
-    )
-    group.setItemVisibilityChecked(shown)
     layers = {}
     for key in keys:
-        layer = layers[key] = QgsRasterLayer(
-            results[key], algorithm.parameterDefinition(key).description()
-        )
-        context.layerToLoadOnCompletionDetails(results[key]).postProcessor().postProcessLayer(
-            layer, context, feedback
-        )
-        group.insertLayer(0, project.addMapLayer(layer, False)).setExpanded(False)
+        name = algorithm.parameterDefinition(key).description()
+        layer = layers[key] = QgsRasterLayer(results[key], name)
+        styler = context.layerToLoadOnCompletionDetails(results[key]).postProcessor()
+        styler.postProcessLayer(layer, context, feedback)
+        node = project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False))
+        node.setExpanded(False)
+        node.setItemVisibilityChecked(shown)
     return layers

@@ -56,7 +56,7 @@ class SolveMarxanAlgorithm(Algorithm):
                 None,
                 most=1e15,
             ),
-            *designing.definitions(tr("the boundary file's unit")),
+            *designing.definitions(tr("file's units")),
             *reserves.definitions(tr("Reserve")),
             planning_units.table_definition(),
             parameters.described(

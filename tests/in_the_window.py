@@ -9,7 +9,7 @@ import qgis.utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsProcessingToolboxTreeView
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QApplication, QMenu
+from qgis.PyQt.QtWidgets import QApplication, QMenu, QScrollArea
 from qgis.utils import iface
 
 seen = {}
@@ -67,6 +67,18 @@ def from_the_toolbox(name, parameters):
     wait_for(lambda: name in seen)
 
 
+def is_too_wide(algorithm):
+    """A long label pushes the buttons that pick layers out of sight."""
+    import processing
+
+    opened = processing.createAlgorithmDialog(algorithm.id())
+    opened.show()
+    picture(f"{algorithm.name()}_fresh", opened)
+    hidden = opened.findChild(QScrollArea).horizontalScrollBar().maximum()
+    opened.close()
+    return hidden > 0
+
+
 def menus():
     return [each for each in iface.pluginMenu().actions() if "Zonewright" in each.text()]
 
@@ -82,10 +94,10 @@ def first_minutes():
     menu.actions()[0].trigger()
     for layer in run_dialog("zoneactivity"):
         QgsProject.instance().removeMapLayer(layer)
-    groups = QgsProject.instance().layerTreeRoot().findGroups()
-    _, features, cost = (each.layerId() for each in groups[1].findLayers())
-    for place, group in enumerate(groups):
-        group.setItemVisibilityChecked(place == 1)
+    nodes = {each.name(): each for each in QgsProject.instance().layerTreeRoot().findLayers()}
+    for node in nodes.values():
+        node.setItemVisibilityChecked(not node.itemVisibilityChecked())
+    features, cost = nodes["Features"].layerId(), nodes["Cost"].layerId()
     settings = {
         "BOUNDARY_WEIGHT": 2,
         "ALTERNATIVES": 2,
@@ -94,6 +106,8 @@ def first_minutes():
     }
     from_the_toolbox("designreserve", {"FEATURES": [features], "COST": cost, **settings})
     registry = QgsApplication.processingRegistry()
+    algorithms = registry.providerById("zonewright").algorithms()
+    seen["too_wide"] = [each.name() for each in algorithms if is_too_wide(each)]
     qgis.utils.unloadPlugin("zonewright")
     seen["unloaded"] = [registry.providerById("zonewright") is not None, len(menus())]
     qgis.utils.loadPlugin("zonewright")

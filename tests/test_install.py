@@ -105,3 +105,20 @@ def test_a_clone_runs_and_can_install_the_fast_solvers(tmp_path):
     wanted = {"SOLVERS": "SCIP, HiGHS, CBC", "MISSING": ""}
     assert enabled(fresh).run("checksetup", "INSTALL=true") == wanted == fresh.run("checksetup")
     assert not list(tmp_path.glob("profiles/default/zonewright/**/numpy"))
+
+
+@pytest.mark.parametrize(
+    ("language", "title", "error"),
+    [
+        ("fr_FR", "Conception de réserve", "Donnez au moins un critère"),
+        ("pt_BR", "Projeto de reserva", "Informe pelo menos um critério"),
+    ],
+)
+def test_reports_and_errors_come_in_the_users_language(profile, language, title, error):
+    def run(name, settings):
+        arguments = ["run", f"zonewright:{name}", "--", "OUTPUT=x.gpkg", *settings.split()]
+        return profile.call("qgis_process", *arguments, LANG=f"{language}.UTF-8")
+
+    run("designreserve", f"{RESERVE} REPORT={language}.html")
+    assert f"<h1>{title}</h1>" in (profile.folder / f"{language}.html").read_text()
+    assert error in run("findsite", "").stderr

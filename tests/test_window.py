@@ -21,4 +21,5 @@ def test_from_the_zip_to_styled_layers_in_the_real_window(tmp_path):
         "Target table": None,
         "Portfolio table": None,
     }
+    assert seen["too_wide"] == []
     assert (seen["unloaded"], seen["reloaded"]) == ([False, 0], [True, 1])

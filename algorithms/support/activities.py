@@ -30,7 +30,7 @@ from .reading.masks import Distances, read_masks
 from .reading.sources import Source, VectorSource
 from .reading.values import read_values
 from .run import Run
-from .text import render, tr
+from .text import tr
 from .writing import styles
 from .writing.outputs import Outputs
 from .writing.rasters import Band
@@ -65,19 +65,19 @@ def definitions() -> list[Any]:
             )
         ),
     ]
-    for key, kind in KINDS.items():
+    for key, label in labels.items():
         found += [
-            parameters.masks(key, labels[key]),
+            parameters.masks(key, label),
             parameters.number(
                 f"{key}_MIN_DISTANCE",
-                tr("Least distance from {kind} (m)").format(kind=render(kind)),
+                tr("{kind}: least distance (m)").format(kind=label),
                 tr("In metres on the ground. At 0, only their own cells are ruled out."),
                 0,
             ),
         ]
         greatest = parameters.number(
             f"{key}_MAX_DISTANCE",
-            tr("Greatest distance from {kind} (m)").format(kind=render(kind)),
+            tr("{kind}: greatest distance (m)").format(kind=label),
             tr("In metres on the ground, between cell centres. Unset is no limit."),
             None,
         )
@@ -101,10 +101,8 @@ def definitions() -> list[Any]:
                 tr("Between edges, no point of a zone is nearer than the least distance."),
                 [tr("Cell edges"), tr("Cell centres, as published")],
             ),
-            parameters.text(FIELD_KEYS[0], tr("Field with a feature's least distance"), field_help),
-            parameters.text(
-                FIELD_KEYS[1], tr("Field with a feature's greatest distance"), field_help
-            ),
+            parameters.text(FIELD_KEYS[0], tr("Least distance field"), field_help),
+            parameters.text(FIELD_KEYS[1], tr("Greatest distance field"), field_help),
         ),
         QgsProcessingOutputNumber("FEASIBLE_CELLS", tr("Number of feasible cells")),
     ]

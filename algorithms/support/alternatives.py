@@ -57,7 +57,7 @@ def definitions() -> list[Any]:
                 [
                     tr("Most different, within the greatest loss"),
                     tr("Best that have the least difference"),
-                    tr("Next best, between the least and the greatest loss"),
+                    tr("Next best, between the two losses"),
                 ],
             ),
             parameters.number("MAX_LOSS", tr("Greatest loss (%)"), loss_help, 10),

@@ -38,10 +38,11 @@ def definitions(perimeter_unit: str) -> list[Any]:
         *parameters.advanced(
             parameters.integer(
                 "FRONT_POINTS",
-                tr("Points on the front of cost against perimeter"),
+                tr("Points on the front"),
                 tr(
-                    "If set, the solutions run from the most compact to the cheapest, each with "
-                    "the boundary weights that lead to it. 0 is the complete front."
+                    "If set, the solutions trade cost against perimeter, from the most compact to "
+                    "the cheapest, each with the boundary weights that lead to it. 0 is the "
+                    "complete front."
                 ),
                 None,
             ),

@@ -85,10 +85,11 @@ def target_definitions(perimeter_unit: str) -> list[Any]:
         ),
         parameters.number(
             "BOUNDARY_WEIGHT",
-            tr("Boundary weight β (cost of the perimeter, which is in {unit})").format(
-                unit=perimeter_unit
-            ),
-            tr("What each unit of perimeter adds to the cost. More gives a more compact plan."),
+            tr("Boundary weight β"),
+            tr(
+                "What each unit of perimeter adds to the cost. More gives a more compact plan. "
+                "The perimeter is in {unit}."
+            ).format(unit=perimeter_unit),
             0,
         ),
     ]

@@ -59,8 +59,8 @@ def field_definitions() -> list[Any]:
         *parameters.advanced(
             parameters.number(
                 "SNAP_DISTANCE",
-                tr("Greatest gap or overlap between neighbours (m)"),
-                tr("Edges this close are one border. Unset is 1% of a typical unit's width."),
+                tr("Snapping distance (m)"),
+                tr("Units this close are neighbours. Unset is 1% of a typical unit's width."),
                 None,
             )
         ),

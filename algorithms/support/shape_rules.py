@@ -44,7 +44,7 @@ def definitions(perimeter_unit: str) -> list[Any]:
             ),
             parameters.number(
                 "MAX_PERIMETER",
-                tr("Greatest perimeter, in {unit}").format(unit=perimeter_unit),
+                tr("Greatest perimeter ({unit})").format(unit=perimeter_unit),
                 tr("The study area's edge counts too. Unset is no limit."),
                 None,
             ),

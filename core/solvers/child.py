@@ -21,7 +21,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..control import Control
-from ..errors import ZonewrightError
+from ..errors import Message, ZonewrightError
 from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings, with_cutoff_row
 
 WORKER = Path(__file__).parent / "worker"
@@ -166,7 +166,7 @@ class Child:
                 line = self._answers.get(timeout=POLL_SECONDS)
                 if line is None:
                     self.close()
-                    return {"error": "its process ended without an answer"}
+                    return {"error": Message("its process ended without an answer")}
                 return dict(json.loads(line))
         self.close()
         return None

@@ -137,7 +137,7 @@ def test_suggested_weights_really_give_different_zones(zone, out, tmp_path, unit
 def test_a_time_limit_still_gives_valid_zones(zone, out):
     results = zone(TIME_LIMIT=1e-6, ZONES=2)
     assert results["STATUS"] == "time_limit"
-    assert any("Time ran out" in each for each in results["log"].warnings)
+    assert any("could not be proven" in each for each in results["log"].warnings)
     assert all(row["parts"] == 1 and row["cells"] >= 3 for row in rows_of(out / "zones.gpkg"))
 
 
@@ -241,7 +241,7 @@ def test_the_report_is_whole_and_shows_names_as_text(zone, out):
     html = (out / "r.html").read_text(encoding="utf-8")
     assert "<script" not in html
     assert "&lt;script&gt;{x}&lt;/script&gt;" in html
-    assert "<th>Least distance from ports (m)</th><td>1234</td>" in html
+    assert "<th>Ports: least distance (m)</th><td>1234</td>" in html
     assert "proven to be the best possible" in html
     assert html.count('class="map"') == results["SOLUTIONS"] + 1
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', html)} == {"data:"}

@@ -140,7 +140,7 @@ class Outputs:
             context.setLayersToLoadOnCompletion({at: loaded[at] for at in loaded.keys() - quiet})
         for key, location in self.results.items():
             if key in self._styles:
-                style_on_loading(context, location, self._styles[key])
+                style_on_loading(context, location, self._styles[key], key == "OUTPUT")
 
     def _make_room(self, destination: Destination, undo: list[Callable[[], object]]) -> None:
         """Sets aside what would be overwritten."""

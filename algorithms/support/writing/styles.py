@@ -48,11 +48,15 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 _stylers: list[_Styler] = []
 
 
-def style_on_loading(context: QgsProcessingContext, location: str, style: Style) -> None:
+def style_on_loading(
+    context: QgsProcessingContext, location: str, style: Style, on_top: bool
+) -> None:
     if context.willLoadLayerOnCompletion(location):
         _stylers[:] = [each for each in _stylers if not sip.isdeleted(each)]
         _stylers.append(styler := _Styler(style))
-        context.layerToLoadOnCompletionDetails(location).setPostProcessor(styler)
+        details = context.layerToLoadOnCompletionDetails(location)
+        details.setPostProcessor(styler)
+        details.layerSortKey = int(on_top)  # QGIS heeds this from 3.32.
 
 
 def with_headings(layer: QgsMapLayer) -> None:

@@ -129,7 +129,7 @@ def test_nothing_is_printed(any_solver, capfd):
 
 def test_a_missing_solver_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
-    with pytest.raises(ZonewrightError, match=r"SCIP.*pip install --no-deps pyscipopt"):
+    with pytest.raises(ZonewrightError, match=r"SCIP.*needs: pyscipopt.*checksetup"):
         Solver(Choice.SCIP)
 
 
@@ -137,7 +137,7 @@ def test_a_missing_solver_says_how_to_get_it(monkeypatch):
 def test_without_pulp_its_solvers_say_how_to_get_it(monkeypatch, tmp_path, choice):
     (tmp_path / "pulp.py").write_text("raise ImportError")
     monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(ZonewrightError, match=r"pip install --no-deps .pulp>=3\.3\.1,<4"):
+    with pytest.raises(ZonewrightError, match=r"needs: pulp.*checksetup"):
         Solver(choice)
 
 
