@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from .support import alternatives, designing, planning_cells, reserves
+from .support import alternatives
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
-from .support.planning_cells import CellInputs
+from .support.reserve import designing, planning_cells, reserves
+from .support.reserve.planning_cells import CellInputs
 from .support.run import Run
 from .support.text import tr
 from .support.writing.outputs import Outputs

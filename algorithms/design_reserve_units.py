@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ..core.errors import ZonewrightError
-from .support import designing, parameters, planning, planning_units, reserves
+from .support import parameters
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
+from .support.reserve import designing, planning, planning_units, reserves, unit_inputs
 from .support.run import Run
 from .support.text import tr
 from .support.writing.outputs import Outputs
@@ -34,8 +35,8 @@ class DesignReserveUnitsAlgorithm(Algorithm):
     def definitions(self) -> list[Any]:
         summed = tr("Summed over each unit, with partly covered cells shared out by area.")
         return [
-            *planning_units.layer_definitions(False, tr("Polygons that do not overlap.")),
-            *planning_units.field_definitions(),
+            *unit_inputs.layer_definitions(False, tr("Polygons that do not overlap.")),
+            *unit_inputs.field_definitions(),
             parameters.rasters("FEATURES", tr("Feature rasters"), summed, optional=True),
             parameters.raster("COST", tr("Cost raster"), summed, optional=True),
             *planning.target_definitions(tr("metres")),
@@ -46,7 +47,7 @@ class DesignReserveUnitsAlgorithm(Algorithm):
         ]
 
     def plan(self, run: Run) -> Work:
-        inputs, designer = planning_units.UnitInputs(run), designing.Designer(run)
+        inputs, designer = unit_inputs.UnitInputs(run), designing.Designer(run)
         if not inputs.aims.names:
             raise ZonewrightError(
                 "Give the features, as fields (FEATURE_FIELDS) or rasters (FEATURES)."

@@ -13,17 +13,18 @@ from ..core.errors import Message, ZonewrightError
 from ..core.portfolio.comparison import Comparison
 from ..core.report.reserve import Plan
 from ..core.reserve.measures import measured
-from .support import parameters, planning_cells, planning_units, reserves
+from .support import parameters
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
-from .support.headings import headings
-from .support.planning import Planning, on_nodes
-from .support.planning_cells import CellInputs
-from .support.planning_units import UnitInputs
 from .support.reading.plans import read_plans, read_unit_plans
 from .support.reading.sources import Source
+from .support.reserve import planning_cells, reserves, unit_inputs
+from .support.reserve.planning import Planning, on_nodes
+from .support.reserve.planning_cells import CellInputs
+from .support.reserve.unit_inputs import UnitInputs
 from .support.run import Run
 from .support.text import tr
+from .support.writing.headings import headings
 from .support.writing.outputs import Outputs
 
 BYTES_PER_UNIT = 300
@@ -69,10 +70,10 @@ class EvaluatePlanAlgorithm(Algorithm):
             ),
             *planning_cells.definitions(features_optional=True),
             *parameters.advanced(
-                *planning_units.layer_definitions(
+                *unit_inputs.layer_definitions(
                     True, tr("To measure on polygons, not cells. The perimeter is then in metres.")
                 ),
-                *planning_units.field_definitions(),
+                *unit_inputs.field_definitions(),
                 parameters.field(
                     "PLAN_FIELD",
                     tr("Plan field"),

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from .support import activities, parameters
+from .support import parameters
 from .support.algorithm import Algorithm, Work
 from .support.run import Run
 from .support.text import tr
 from .support.writing.outputs import Outputs
+from .support.zoning import activities
 
 BYTES_PER_CELL = 32
 

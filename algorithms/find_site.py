@@ -9,10 +9,11 @@ from ..core.report.site import SiteReport, site_html
 from ..core.site.check import checked, measured
 from ..core.site.seeds import Settings
 from ..core.site.solve import SiteFinder, SiteMethod
-from .support import alternatives, criteria, parameters, sites, solving
+from .support import alternatives, parameters, solving
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
 from .support.run import Run
+from .support.site import criteria, sites
 from .support.text import tr
 from .support.writing.outputs import Outputs
 

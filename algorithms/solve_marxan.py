@@ -8,10 +8,11 @@ import numpy as np
 from qgis.core import QgsProcessingParameterFile, QgsProcessingParameterFolderDestination
 
 from ..core.marxan.results import result_files
-from .support import designing, parameters, planning_units, reserves
+from .support import parameters
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
-from .support.marxan_units import MarxanInputs
+from .support.reserve import designing, planning_units, reserves, unit_inputs
+from .support.reserve.marxan_units import MarxanInputs
 from .support.run import Run
 from .support.text import tr
 from .support.writing.outputs import Outputs
@@ -46,7 +47,7 @@ class SolveMarxanAlgorithm(Algorithm):
                 QgsProcessingParameterFile("INPUT", tr("Marxan input.dat"), fileFilter=kinds),
                 tr("It names the files of units, features, amounts and boundaries."),
             ),
-            *planning_units.layer_definitions(
+            *unit_inputs.layer_definitions(
                 True, tr("For the map. Without it, results are tables.")
             ),
             parameters.number(

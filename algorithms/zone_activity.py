@@ -19,12 +19,13 @@ from ..core.zoning.check import checked
 from ..core.zoning.problem import Solution, ZoningProblem
 from ..core.zoning.room import check_sizes
 from ..core.zoning.solve import pareto_front, weighted_sums
-from .support import activities, alternatives, parameters, solving, zones
+from .support import alternatives, parameters, solving
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
 from .support.run import Run
 from .support.text import tr
 from .support.writing.outputs import Outputs
+from .support.zoning import activities, zones
 
 BYTES_PER_CELL = 150
 

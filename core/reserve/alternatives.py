@@ -15,10 +15,10 @@ from ..portfolio.options import Answer, Apart
 from ..portfolio.shelf import Shelf
 from ..solvers.solver import Solver
 from .faults import rules_at_fault
+from .plans.repair import without_idle_units
 from .problem import ReserveProblem
 from .search.incumbent import SMALL, Incumbent, Lister, option_of
 from .search.moves import moves
-from .search.repair import without_idle_units
 from .solve import NoPlanInTime, improve
 
 REMEMBERED = 60

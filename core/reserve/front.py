@@ -14,11 +14,11 @@ from ..errors import Message
 from ..proof import Proof, Status
 from ..solvers.solver import Solver
 from .faults import rules_at_fault
+from .plans.boxes import boxes
+from .plans.repair import without_idle_units
 from .problem import ReserveProblem, Solution
 from .room import least_perimeter
-from .search.boxes import boxes
 from .search.incumbent import Incumbent
-from .search.repair import without_idle_units
 from .solve import NoPlanInTime, improve
 
 WEIGHTS_SHARE = 0.15  # of the time

@@ -13,12 +13,12 @@ from ..control import Control
 from ..errors import ZonewrightError
 from ..proof import Proof
 from ..solvers.solver import Solver
+from .cuts.separator import ShapeCuts
+from .plans.repair import without_idle_units
 from .problem import ReserveProblem, Solution
 from .search.best_first import HUGE, search
-from .search.cuts import ShapeCuts
 from .search.exact import Tools
 from .search.incumbent import Incumbent
-from .search.repair import without_idle_units
 
 
 class NoPlanInTime(ZonewrightError):

@@ -24,8 +24,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
 from ....core.report.colours import BEST, FREQUENCY, RULED_OUT, SEA, distinct
-from ..headings import headings
 from ..text import tr
+from .headings import headings
 
 Style = Callable[[QgsMapLayer], None]
 

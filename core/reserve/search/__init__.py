@@ -1,1 +1,1 @@
-"""Branch and cut for reserves. `docs/methods.md` explains the cuts and why they are valid."""
+"""The search for the best plan and its proof, which draws on `plans`, `cuts` and `prices`."""

@@ -12,16 +12,16 @@ import numpy as np
 from ...arrays import Mask
 from ...control import Control, Ticker
 from ...solvers.mincut import MinCut
+from ..plans.centres import likely_centre
+from ..plans.start import first_selections, priced
 from ..problem import ReserveProblem
 from ..room import areas_with_room, least_perimeter
 from .branch import Branch
-from .centres import likely_centre
 from .exact import Tools
 from .incumbent import SMALL, Incumbent
 from .knowledge import Knowledge
 from .large import LargeSearch
 from .polish import polish
-from .start import first_selections, priced
 
 # Beside a cost this many times the best objective, a solver's tolerance could hide a better plan.
 WIDEST_RANGE = 100.0

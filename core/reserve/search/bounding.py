@@ -9,7 +9,7 @@ from ...control import Control
 from ...solvers.program import Rows
 from ...solvers.relaxation import Relaxed
 from ...solvers.solver import Solver
-from .cuts import LEAST_VIOLATION, Separator
+from ..cuts.separator import LEAST_VIOLATION, Separator
 from .model import Model
 
 ROUNDS_PER_PROBE = 2

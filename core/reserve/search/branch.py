@@ -9,17 +9,17 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...control import Control
-from .anneal import annealed
+from ..cuts.separator import near_miss_cut
+from ..plans.anneal import annealed
+from ..plans.breed import bred
+from ..plans.centres import halves, likely_centre, too_wide
+from ..plans.reshape import joined
 from .bounding import Bounding
-from .breed import bred
-from .centres import halves, likely_centre, too_wide
-from .cuts import near_miss_cut
 from .exact import Tools, solve_free
 from .incumbent import keeps_sums
 from .knowledge import Knowledge
 from .model import Model
 from .polish import polish
-from .reshape import joined
 
 FIRST_KERNEL = 50  # free units
 KERNEL_NODES = 300

@@ -14,7 +14,7 @@ from ...solvers.backoff import Backoff
 from ...solvers.listing import listing
 from ...solvers.program import Outcome, Rows
 from ...solvers.solver import Solver
-from .cuts import ShapeCuts
+from ..cuts.separator import ShapeCuts
 from .incumbent import Incumbent
 from .knowledge import Knowledge
 from .model import Model

@@ -10,8 +10,8 @@ from ...arrays import Mask
 from ...control import Control
 from ...portfolio.options import Option
 from ...portfolio.shelf import Shelf
+from ..plans.repair import repaired
 from ..problem import ReserveProblem
-from .repair import repaired
 
 PROVEN = 2e-7  # A bound this close, in proportion, is well within what `optimal` allows.
 SMALL = 1000  # units

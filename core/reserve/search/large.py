@@ -10,13 +10,13 @@ import numpy as np
 from ...arrays import Mask
 from ...control import Control, Ticker
 from ...solvers.mincut import MinCut
+from ..plans.centres import likely_centre
+from ..plans.reshape import joined, reshaped
+from ..prices.pricing import Round, rounds
+from ..prices.regions import Regions, blocks, split
+from ..prices.sculpt import sculpted
 from ..problem import ReserveProblem
-from .centres import likely_centre
 from .exact import Tools
-from .pricing import Round, rounds
-from .regions import Regions, blocks, split
-from .reshape import joined, reshaped
-from .sculpt import sculpted
 
 MOST_ROUNDS = 40
 PIECES, NODES = 200, 100  # of a program over the units in doubt

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from ...arrays import Floats, Mask
 from ...solvers.program import Program, Rows
+from ..cuts.terms import Variables, on_nodes, perimeter_weights
 from ..problem import ReserveProblem
-from .terms import Variables, on_nodes, perimeter_weights
 
 
 class Model:

@@ -13,9 +13,10 @@ from zonewright.core.portfolio.methods import Method, Wishes, portfolio
 from zonewright.core.portfolio.options import Apart
 from zonewright.core.reserve.alternatives import ReserveSource
 from zonewright.core.reserve.check import checked
+from zonewright.core.reserve.prices import sculpt
+from zonewright.core.reserve.prices.pricing import rounds
 from zonewright.core.reserve.problem import Rules, Solution
-from zonewright.core.reserve.search import best_first, sculpt
-from zonewright.core.reserve.search.pricing import rounds
+from zonewright.core.reserve.search import best_first
 from zonewright.core.reserve.solve import NoPlanInTime, best_reserve
 from zonewright.core.solvers import mincut
 from zonewright.core.space.shape import measure

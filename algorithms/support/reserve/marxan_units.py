@@ -7,19 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.arrays import Ints
-from ...core.control import Control
-from ...core.errors import Message, ZonewrightError, first_few
-from ...core.marxan.edges import with_outer_edges
-from ...core.marxan.project import Project, read_project
-from ...core.reserve.problem import ReserveProblem, Rules
-from ...core.reserve.targets import Targets
-from ...core.space.units import UnitGraph
+from ....core.arrays import Ints
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError, first_few
+from ....core.marxan.edges import with_outer_edges
+from ....core.marxan.project import Project, read_project
+from ....core.reserve.problem import ReserveProblem, Rules
+from ....core.reserve.targets import Targets
+from ....core.space.units import UnitGraph
+from ..reading.features import warn_of_absent
+from ..reading.polygons import Polygons, field_of, read_polygons
+from ..run import Run
 from .planning import on_nodes
-from .planning_units import PlanningUnits, id_of
-from .reading.features import warn_of_absent
-from .reading.polygons import Polygons, field_of, read_polygons
-from .run import Run
+from .planning_units import PlanningUnits
+from .unit_inputs import id_of
 
 USUAL_ID_FIELDS = ("PU_ID", "PUID", "ID", "UNIT_ID")
 

@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Mask
-from ...core.control import Control
-from ...core.portfolio.comparison import Comparison
-from ...core.proof import Proof
-from ...core.report.page import Facts
-from ...core.report.reserve import Plan, ReserveReport, reserve_html
-from ...core.reserve.measures import Measures
-from . import parameters
+from ....core.arrays import Mask
+from ....core.control import Control
+from ....core.portfolio.comparison import Comparison
+from ....core.proof import Proof
+from ....core.report.page import Facts
+from ....core.report.reserve import Plan, ReserveReport, reserve_html
+from ....core.reserve.measures import Measures
+from .. import parameters
+from ..text import tr
+from ..writing import styles
+from ..writing.outputs import Outputs
+from ..writing.tables import SHAPE_COLUMNS, Table
 from .planning import Planning
-from .text import tr
-from .writing import styles
-from .writing.outputs import Outputs
-from .writing.tables import SHAPE_COLUMNS, Table
 
 RESERVE_COLUMNS = {
     **SHAPE_COLUMNS,

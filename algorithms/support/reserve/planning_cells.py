@@ -10,26 +10,26 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ...core.arrays import Ints, Mask
-from ...core.control import Control
-from ...core.errors import Message, ZonewrightError
-from ...core.memory import check_grid_size
-from ...core.portfolio.comparison import Comparison
-from ...core.reserve.faults import check_locks
-from ...core.solvers.waiting import abandoned_on_cancel
-from ...core.space.units import UnitGraph
-from . import parameters
-from .alternatives import write_frequency
+from ....core.arrays import Ints, Mask
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError
+from ....core.memory import check_grid_size
+from ....core.portfolio.comparison import Comparison
+from ....core.reserve.faults import check_locks
+from ....core.solvers.waiting import abandoned_on_cancel
+from ....core.space.units import UnitGraph
+from .. import parameters
+from ..alternatives import write_frequency
+from ..reading.features import features_of, read_amounts, window_over
+from ..reading.grid import Grid, grid_of
+from ..reading.masks import read_masks
+from ..reading.sources import RasterSource, Source
+from ..reading.values import place, read_values
+from ..run import Run
+from ..text import tr
+from ..writing.outputs import Outputs
+from ..writing.tables import polygon_of
 from .planning import Aims, Planning, target_definitions
-from .reading.features import features_of, read_amounts, window_over
-from .reading.grid import Grid, grid_of
-from .reading.masks import read_masks
-from .reading.sources import RasterSource, Source
-from .reading.values import place, read_values
-from .run import Run
-from .text import tr
-from .writing.outputs import Outputs
-from .writing.tables import polygon_of
 
 BYTES_PER_CELL, BYTES_PER_AMOUNT = 80, 40
 SAMPLED_FROM = 200_000  # cells

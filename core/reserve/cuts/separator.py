@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints, Mask
 from ...solvers.program import Rows
 from ..problem import ReserveProblem
 from . import barriers
-from .local_cuts import local_cuts
+from .listed import local_cuts
 from .radius import Reach
 from .rings import Rings
 from .side import Side

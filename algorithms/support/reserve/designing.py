@@ -6,26 +6,27 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...core.control import Control
-from ...core.errors import Message, ZonewrightError
-from ...core.pareto import check_point_count
-from ...core.portfolio.comparison import Comparison
-from ...core.portfolio.methods import portfolio
-from ...core.report.reserve import Plan
-from ...core.reserve.alternatives import ReserveSource
-from ...core.reserve.check import checked
-from ...core.reserve.faults import check_room
-from ...core.reserve.front import reserve_front
-from ...core.reserve.problem import ReserveProblem, Solution
-from ...core.reserve.solve import best_reserve
-from ...core.reserve.whole_model import whole_model
-from ...core.solvers.solver import Solver
-from . import alternatives, parameters, reserves, shape_rules, solving
-from .facts import RunFacts
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError
+from ....core.pareto import check_point_count
+from ....core.portfolio.comparison import Comparison
+from ....core.portfolio.methods import portfolio
+from ....core.report.reserve import Plan
+from ....core.reserve.alternatives import ReserveSource
+from ....core.reserve.check import checked
+from ....core.reserve.faults import check_room
+from ....core.reserve.front import reserve_front
+from ....core.reserve.problem import ReserveProblem, Solution
+from ....core.reserve.solve import best_reserve
+from ....core.reserve.whole_model import whole_model
+from ....core.solvers.solver import Solver
+from .. import alternatives, parameters, solving
+from ..facts import RunFacts
+from ..run import Run
+from ..text import tr
+from ..writing.outputs import Outputs
+from . import reserves, shape_rules
 from .planning import Planning
-from .run import Run
-from .text import tr
-from .writing.outputs import Outputs
 
 PLAIN_SHARE = 0.15  # of the time, for the report's plan without shape rules
 SECONDS_PER_UNIT = 1e-6  # to keep back for checking and writing each solution

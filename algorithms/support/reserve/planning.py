@@ -12,19 +12,19 @@ import numpy as np
 from qgis.core import QgsGeometry
 from scipy import sparse
 
-from ...core.arrays import Floats, Ints, Mask
-from ...core.control import Control
-from ...core.errors import Message, ZonewrightError
-from ...core.portfolio.comparison import Comparison
-from ...core.reserve.problem import ReserveProblem
-from ...core.reserve.target_table import listed_targets
-from ...core.reserve.targets import Targets, Wish
-from ...core.space.units import UnitGraph
-from . import parameters
-from .reading.grid import Grid
-from .run import Run
-from .text import tr
-from .writing.outputs import Outputs
+from ....core.arrays import Floats, Ints, Mask
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError
+from ....core.portfolio.comparison import Comparison
+from ....core.reserve.problem import ReserveProblem
+from ....core.reserve.target_table import listed_targets
+from ....core.reserve.targets import Targets, Wish
+from ....core.space.units import UnitGraph
+from .. import parameters
+from ..reading.grid import Grid
+from ..run import Run
+from ..text import tr
+from ..writing.outputs import Outputs
 
 
 @dataclass(frozen=True)

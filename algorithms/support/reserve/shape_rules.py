@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ...core.errors import Message
-from ...core.reserve.problem import Rules
-from . import parameters
-from .run import Run
-from .text import tr
+from ....core.errors import Message
+from ....core.reserve.problem import Rules
+from .. import parameters
+from ..run import Run
+from ..text import tr
 
 
 def definitions(perimeter_unit: str) -> list[Any]:

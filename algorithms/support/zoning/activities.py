@@ -13,27 +13,22 @@ from qgis.core import (
     QgsProcessingParameterBand,
 )
 
-from ...core.arrays import Floats
-from ...core.control import Control
-from ...core.errors import Message, ZonewrightError
-from ...core.report.colours import FEASIBLE
-from ...core.space.distances import check_limits
-from ...core.zoning.feasible import (
-    Activity,
-    DistanceRules,
-    FeasibleArea,
-    feasible_area,
-)
-from . import parameters
-from .reading.grid import Grid, grid_of
-from .reading.masks import Distances, read_masks
-from .reading.sources import Source, VectorSource
-from .reading.values import read_values
-from .run import Run
-from .text import tr
-from .writing import styles
-from .writing.outputs import Outputs
-from .writing.rasters import Band
+from ....core.arrays import Floats
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError
+from ....core.report.colours import FEASIBLE
+from ....core.space.distances import check_limits
+from ....core.zoning.feasible import Activity, DistanceRules, FeasibleArea, feasible_area
+from .. import parameters
+from ..reading.grid import Grid, grid_of
+from ..reading.masks import Distances, read_masks
+from ..reading.sources import Source, VectorSource
+from ..reading.values import read_values
+from ..run import Run
+from ..text import tr
+from ..writing import styles
+from ..writing.outputs import Outputs
+from ..writing.rasters import Band
 
 KINDS = {
     "PORTS": Message("ports"),

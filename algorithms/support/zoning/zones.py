@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from ...core.control import Control
-from ...core.portfolio.comparison import Comparison
-from ...core.report.colours import ACTIVITIES, distinct
-from ...core.report.page import Facts
-from ...core.report.zoning import ZoningReport, zoning_html
-from ...core.zoning.check import MeasuredZone
-from ...core.zoning.problem import Plan, Solution
-from . import parameters
+from ....core.control import Control
+from ....core.portfolio.comparison import Comparison
+from ....core.report.colours import ACTIVITIES, distinct
+from ....core.report.page import Facts
+from ....core.report.zoning import ZoningReport, zoning_html
+from ....core.zoning.check import MeasuredZone
+from ....core.zoning.problem import Plan, Solution
+from .. import parameters
+from ..text import tr
+from ..writing import styles
+from ..writing.outputs import Outputs
+from ..writing.rasters import Band
+from ..writing.tables import SHAPE_COLUMNS, Table, polygon_of
 from .activities import KINDS, Sea
-from .text import tr
-from .writing import styles
-from .writing.outputs import Outputs
-from .writing.rasters import Band
-from .writing.tables import SHAPE_COLUMNS, Table, polygon_of
 
 ZONE_COLUMNS = {
     **SHAPE_COLUMNS,

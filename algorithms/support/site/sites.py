@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ...core.proof import Proof
-from ...core.site.check import Site
-from . import parameters
+from ....core.proof import Proof
+from ....core.site.check import Site
+from .. import parameters
+from ..text import tr
+from ..writing import styles
+from ..writing.outputs import Outputs
+from ..writing.rasters import Band
+from ..writing.tables import SHAPE_COLUMNS, Table, polygon_of
 from .criteria import Land
-from .text import tr
-from .writing import styles
-from .writing.outputs import Outputs
-from .writing.rasters import Band
-from .writing.tables import SHAPE_COLUMNS, Table, polygon_of
 
 NO_DATA = -9999.0
 MEASURES = dict.fromkeys(("objective", "core_suitability", "shape_index"), float)

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats, Mask
-from ...core.control import Control
-from ...core.errors import Message, ZonewrightError
-from ...core.site.criteria import check_weights, criterion
-from ...core.site.problem import SiteProblem
-from ...core.typed import parse_list
-from . import parameters
-from .reading.features import features_of
-from .reading.grid import Grid, grid_of
-from .reading.masks import read_masks
-from .reading.values import read_values
-from .run import Run
-from .text import tr
+from ....core.arrays import Floats, Mask
+from ....core.control import Control
+from ....core.errors import Message, ZonewrightError
+from ....core.site.criteria import check_weights, criterion
+from ....core.site.problem import SiteProblem
+from ....core.typed import parse_list
+from .. import parameters
+from ..reading.features import features_of
+from ..reading.grid import Grid, grid_of
+from ..reading.masks import read_masks
+from ..reading.values import read_values
+from ..run import Run
+from ..text import tr
 
 BYTES_PER_CELL, BYTES_PER_VALUE = 60, 8
 

@@ -1,0 +1,1 @@
+"""The cuts that keep the shape rules. `docs/methods.md` explains why they are valid."""
