@@ -47,7 +47,10 @@ def test_the_zip_keeps_the_repositorys_rules(archive):
         text = archive.read(name).decode()  # So nothing is binary.
         assert not re.search(r"/tests/|\.pyc$|/\.", name)
         if name.endswith(".py"):
-            assert not re.search(r"(?m)^\s*(assert |import random|from random )", text)
+            # Bandit takes any variable named `random` for the module.
+            assert not re.search(
+                r"(?m)^\s*(assert |import random|from random )|[^.]\brandom\.\w", text
+            )
             assert all(
                 "nosec" in line for line in re.findall(r".*subprocess\.(?:run|Popen)\(.*", text)
             )

@@ -31,39 +31,39 @@ class InterestKind(IntEnum):
 
 
 def interest_map(
-    kind: InterestKind, feasible: Mask, random: np.random.Generator
+    kind: InterestKind, feasible: Mask, rng: np.random.Generator
 ) -> tuple[Floats, Ints]:
     """The interest, and the number of the planted area that each cell is in, or 0."""
     planted = np.zeros(feasible.shape, np.uint8)
     if kind is InterestKind.SMOOTH:
-        return _smooth(feasible.shape, random), planted
+        return _smooth(feasible.shape, rng), planted
     if kind is InterestKind.RANDOM:
-        return random.integers(1, BEST + 1, feasible.shape).astype(float), planted
+        return rng.integers(1, BEST + 1, feasible.shape).astype(float), planted
     several, looseness = divmod(kind - 1, 3)
     for number in range(1, (SEVERAL if several else 1) + 1):
         room = feasible & ~ndimage.binary_dilation(planted, iterations=2)
-        planted[_placed(looseness, room, random)] = number
-    background = random.integers(1, BEST, feasible.shape)
+        planted[_placed(looseness, room, rng)] = number
+    background = rng.integers(1, BEST, feasible.shape)
     return np.where(planted > 0, BEST, background).astype(float), planted
 
 
-def _smooth(shape: tuple[int, ...], random: np.random.Generator) -> Floats:
+def _smooth(shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
     """Broad banks with finer relief on them, as a sea floor has."""
     frequency = np.hypot(
         np.fft.fftfreq(2 * shape[0], 1.0)[:, None], np.fft.rfftfreq(2 * shape[1], 1.0)
     )
     amplitude = (frequency**2 + (2 / max(shape)) ** 2) ** -1.15
-    phases = np.exp(2j * np.pi * random.random(frequency.shape))
+    phases = np.exp(2j * np.pi * rng.random(frequency.shape))
     field = np.fft.irfft2(amplitude * phases)[: shape[0], : shape[1]]
     return (1 + (BEST - 1) * (field - field.min()) / np.ptp(field)).astype(np.float32).astype(float)
 
 
-def _placed(looseness: int, room: Mask, random: np.random.Generator) -> tuple[Ints, Ints]:
+def _placed(looseness: int, room: Mask, rng: np.random.Generator) -> tuple[Ints, Ints]:
     for _ in range(ATTEMPTS if room.any() else 0):
-        area = _area(looseness, random)
+        area = _area(looseness, rng)
         places = np.argwhere(ndimage.binary_erosion(room, area))
         if len(places):
-            corner = random.choice(places) - np.array(area.shape) // 2
+            corner = rng.choice(places) - np.array(area.shape) // 2
             rows, columns = (np.argwhere(area) + corner).T
             return rows, columns
     raise ZonewrightError(
@@ -73,13 +73,13 @@ def _placed(looseness: int, room: Mask, random: np.random.Generator) -> tuple[In
     )
 
 
-def _area(looseness: int, random: np.random.Generator) -> Mask:
+def _area(looseness: int, rng: np.random.Generator) -> Mask:
     """Draws ragged discs, with some cells knocked out, until one is in the wanted class."""
     raggedness, knocked_out = ((0.4, 0), (1.0, 1), (0.4, 9))[looseness]
     distance = np.hypot(*np.mgrid[-6:7, -6:7]).ravel()
     while True:
-        nearest = np.argsort(distance + random.normal(0, raggedness, distance.size))
-        cells = random.permutation(nearest[: PLANTED_CELLS + knocked_out])[:PLANTED_CELLS]
+        nearest = np.argsort(distance + rng.normal(0, raggedness, distance.size))
+        cells = rng.permutation(nearest[: PLANTED_CELLS + knocked_out])[:PLANTED_CELLS]
         area = window_of(cells, 13)[0]
         if _looseness(measure(area)) == looseness:
             return area

@@ -47,29 +47,29 @@ class ReserveRecipe:
         """Round islands."""
         locked, count = np.zeros((self.rows, self.columns), bool), self._locked_count
         if count:
-            random = self._random(1)
+            rng = self._random(1)
             islands = min(MOST_ISLANDS, math.ceil(count / ISLAND_CELLS))
-            distance = _distance_to(self._scattered(islands, ~locked, random))
-            distance += random.uniform(0, 0.01, distance.shape)
+            distance = _distance_to(self._scattered(islands, ~locked, rng))
+            distance += rng.uniform(0, 0.01, distance.shape)
             locked.flat[np.argpartition(distance, count - 1, axis=None)[:count]] = True
         return locked
 
     def feature(self, number: int, locked_out: Mask) -> Floats:
         """a ~ N(m, (σ·m)²) with m = μ·(1 − (d / d_max)^α), and never below 0."""
-        random = self._random(2 + number)
+        rng = self._random(2 + number)
         sources = locked_out
         if self.epicentres:
-            sources = self._scattered(self.epicentres, ~locked_out, random)
+            sources = self._scattered(self.epicentres, ~locked_out, rng)
         distance = _distance_to(sources)
         mean = self.peak * (1 - (distance / (distance.max() or 1.0)) ** self.dispersion)
-        return np.maximum(random.normal(mean, self.noise * mean), 0) * ~locked_out
+        return np.maximum(rng.normal(mean, self.noise * mean), 0) * ~locked_out
 
     def _random(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, stream])
 
-    def _scattered(self, count: int, allowed: Mask, random: np.random.Generator) -> Mask:
+    def _scattered(self, count: int, allowed: Mask, rng: np.random.Generator) -> Mask:
         cells, marked = np.flatnonzero(allowed), np.zeros_like(allowed)
-        marked.flat[random.choice(cells, min(count, len(cells)), replace=False)] = True
+        marked.flat[rng.choice(cells, min(count, len(cells)), replace=False)] = True
         return marked
 
 

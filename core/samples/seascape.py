@@ -53,16 +53,16 @@ class Seascape:
 
 
 def generate_seascape(recipe: SeascapeRecipe, control: Control) -> Seascape:
-    random = np.random.default_rng(recipe.seed)
+    rng = np.random.default_rng(recipe.seed)
     sea = np.zeros((recipe.rows, recipe.columns), bool)
     sea[:-1, :-1] = True
-    ports = _ports(sea, recipe.ports, random)
+    ports = _ports(sea, recipe.ports, rng)
     # Wind farms keep off the coast, so that there is always a way from port to port.
     offshore = np.zeros_like(sea)
     offshore[:-2, :-2] = True
-    wind_farms = _areas(offshore, recipe.wind_farms, random, control)
-    protected = _areas(sea & ~wind_farms, recipe.protected_areas, random, control)
-    lanes = _lanes(sea & ~wind_farms, ports, recipe.lanes, random, control)
+    wind_farms = _areas(offshore, recipe.wind_farms, rng, control)
+    protected = _areas(sea & ~wind_farms, recipe.protected_areas, rng, control)
+    lanes = _lanes(sea & ~wind_farms, ports, recipe.lanes, rng, control)
     limits = (recipe.min_distance, recipe.max_distance)
     activities = [
         Activity(Message(""), mask, [Features(np.argwhere(mask), *limits)])
@@ -71,23 +71,23 @@ def generate_seascape(recipe: SeascapeRecipe, control: Control) -> Seascape:
     rules = DistanceRules(near_every=True, between_centres=True)
     ground = FlatGround((recipe.rows, recipe.columns))
     feasible = feasible_area(sea, ground, activities, rules, control).mask
-    interest, planted = interest_map(recipe.kind, feasible, random)
+    interest, planted = interest_map(recipe.kind, feasible, rng)
     interest[~sea] = np.nan
     return Seascape(interest, ports, lanes, protected, wind_farms, planted, feasible)
 
 
-def _ports(sea: Mask, count: int, random: np.random.Generator) -> Mask:
+def _ports(sea: Mask, count: int, rng: np.random.Generator) -> Mask:
     coast = np.flatnonzero(~sea)[:-1]  # The corner does not touch the sea.
     if count > len(coast):
         raise ZonewrightError(
             "The coast has {cells} cells, too few for {count} ports.", cells=len(coast), count=count
         )
     ports = np.zeros_like(sea)
-    ports.flat[random.choice(coast, count, replace=False)] = True
+    ports.flat[rng.choice(coast, count, replace=False)] = True
     return ports
 
 
-def _areas(room: Mask, count: int, random: np.random.Generator, control: Control) -> Mask:
+def _areas(room: Mask, count: int, rng: np.random.Generator, control: Control) -> Mask:
     """Separate areas, each grown from a random cell through random neighbours."""
     free, areas, width = np.pad(room, 1), np.pad(np.zeros_like(room), 1), room.shape[1] + 2
     for _ in range(count):
@@ -96,10 +96,10 @@ def _areas(room: Mask, count: int, random: np.random.Generator, control: Control
             raise ZonewrightError(
                 "The sea is too small for so many protected areas and wind farms."
             )
-        size = max(1, round(random.uniform(*RESTRICTED_SHARE) * room.size))
-        start = int(random.choice(np.flatnonzero(free)))
+        size = max(1, round(rng.uniform(*RESTRICTED_SHARE) * room.size))
+        start = int(rng.choice(np.flatnonzero(free)))
         seen, heap, is_free = {start}, [(0.0, start)], free.ravel().data
-        for wait in random.exponential(size=(size, 4)).tolist():
+        for wait in rng.exponential(size=(size, 4)).tolist():
             if not heap:
                 break
             time, cell = heapq.heappop(heap)
@@ -113,7 +113,7 @@ def _areas(room: Mask, count: int, random: np.random.Generator, control: Control
 
 
 def _lanes(
-    water: Mask, ports: Mask, count: int, random: np.random.Generator, control: Control
+    water: Mask, ports: Mask, count: int, rng: np.random.Generator, control: Control
 ) -> Mask:
     lanes = np.zeros_like(water)
     if not count:
@@ -125,7 +125,7 @@ def _lanes(
         raise ZonewrightError("A lane needs two ports; there are {ports}.", ports=len(rows))
     count = min(count, len(pairs))  # Any further lanes would follow the same routes.
     graph = _waterways(water)
-    chosen = sorted(pairs[each] for each in random.choice(len(pairs), count, replace=False))
+    chosen = sorted(pairs[each] for each in rng.choice(len(pairs), count, replace=False))
     for origin, routes in itertools.groupby(chosen, key=lambda pair: pair[0]):
         control.check()
         previous = dijkstra(graph, False, origin, return_predecessors=True)[1]

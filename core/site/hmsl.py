@@ -35,8 +35,8 @@ def hmsl(
         control.progress(done / len(found))
         if _cannot_reach(problem, richness, int(seed[0]), leaders[0]):
             continue
-        random = np.random.default_rng([settings.seed, int(seed[0])])
-        cells = grown(problem, problem.suitability, seed, settings.growth_share, random)
+        rng = np.random.default_rng([settings.seed, int(seed[0])])
+        cells = grown(problem, problem.suitability, seed, settings.growth_share, rng)
         site = Option(cells, cells, -problem.objective(cells))
         if -site.value > leaders[0] and site.key not in sites:
             sites[site.key] = site
@@ -45,12 +45,12 @@ def hmsl(
 
 
 def grown(
-    problem: SiteProblem, values: Floats, seed: Ints, share: float, random: np.random.Generator
+    problem: SiteProblem, values: Floats, seed: Ints, share: float, rng: np.random.Generator
 ) -> Ints:
     """Adds the best share of the neighbours, by equation 17, until the site is whole."""
     worth, width, size = values.ravel().data, problem.width, values.size
     side, closed = problem.side_cost, -math.inf
-    ties = itertools.cycle(random.random(min(4 * problem.size, 1009)).tolist())
+    ties = itertools.cycle(rng.random(min(4 * problem.size, 1009)).tolist())
     site, added = set(seed.tolist()), seed.tolist()
     sides: dict[int, int] = {}  # that each neighbour shares with the site
     heap: list[tuple[float, float, int]] = []

@@ -111,9 +111,9 @@ class _Proving:
 
     def first(self, gap: float, control: Control) -> Answer[Ints]:
         problem, search = self._problem, Search(self._problem, self._solver, control, gap / 100)
-        random, turn = np.random.default_rng(self._solver.seed), control.share(0.5)
+        rng, turn = np.random.default_rng(self._solver.seed), control.share(0.5)
         starts = self._sites[:STARTS] or [
-            grown(problem, problem.suitability, seed, 0, random) for seed in best_cells(problem, 1)
+            grown(problem, problem.suitability, seed, 0, rng) for seed in best_cells(problem, 1)
         ]
         for cells in starts:
             search.offer(cells)
@@ -125,7 +125,7 @@ class _Proving:
             self._terrain = [(Richness(values, problem.size, control), paid), *self._terrain]
             peak = np.where(problem.roomy, values, -math.inf).argmax(keepdims=True).ravel()
             if problem.roomy.flat[peak[0]]:
-                search.offer(improved(problem, grown(problem, values, peak, 0, random), turn))
+                search.offer(improved(problem, grown(problem, values, peak, 0, rng), turn))
         if search.best is not None and problem.size >= ANNEALED_FROM:
             for cells in [search.best.units, *starts]:
                 for rough in annealed(problem, cells, self._solver.seed, turn):

@@ -34,19 +34,19 @@ def annealed(problem: ReserveProblem, seed: int, control: Control) -> list[Mask]
     border = problem.boundary_weight * graph.length.mean()
     cost = np.minimum(problem.cost / border, 1e6)
     typical = max(float(np.median(cost[free])), 0.5)
-    random = np.random.default_rng(seed)
-    x = np.where(free[:, None], random.random((graph.nodes, COPIES)) < size / free.sum(), 0.0)
+    rng = np.random.default_rng(seed)
+    x = np.where(free[:, None], rng.random((graph.nodes, COPIES)) < size / free.sum(), 0.0)
     x[problem.locked_in] = 1
     x, rows, least = (each.astype(np.float32) for each in (x, rows, least))
     prices = np.zeros((len(rows), COPIES), np.float32)
     prices[:count] = 0.6 * typical / count**0.5
     lengths = (graph.lengths / graph.length.mean()).astype(np.float32)
     alone = (cost + graph.outlines / graph.length.mean()).astype(np.float32)
-    groups = [np.flatnonzero(free & each) for each in _classes(problem, random)]
+    groups = [np.flatnonzero(free & each) for each in _classes(problem, rng)]
     terms = [
         (each, 2 * lengths[each], rows[:, each].T.copy(), alone[each, None]) for each in groups
     ]
-    noise = random.logistic(size=(2 * graph.nodes, COPIES)).astype(np.float32)
+    noise = rng.logistic(size=(2 * graph.nodes, COPIES)).astype(np.float32)
     for heat in np.geomspace(HOT, COLD, SWEEPS).tolist():
         if control.expired():
             return []
@@ -54,16 +54,16 @@ def annealed(problem: ReserveProblem, seed: int, control: Control) -> list[Mask]
             short = (least - rows @ x) * (typical / size)
             prices = np.maximum(prices + DRIFT * short, 0)
             gain = beside @ x + holds @ np.maximum(prices + STIFFNESS * short, 0) - price
-            x[units] = gain > heat * noise[random.integers(graph.nodes) :][: len(units)]
+            x[units] = gain > heat * noise[rng.integers(graph.nodes) :][: len(units)]
     worth = alone @ x - (x * (lengths @ x)).sum(axis=0) + (prices * (least - rows @ x)).sum(axis=0)
     return [x[:, copy] > 0.5 for copy in np.argsort(worth)[:KEPT]]
 
 
-def _classes(problem: ReserveProblem, random: np.random.Generator) -> list[Mask]:
+def _classes(problem: ReserveProblem, rng: np.random.Generator) -> list[Mask]:
     """Nodes that change together. Few of them should be neighbours, and on a raster none are."""
     graph = problem.graph
     if graph.layout is None:
-        colour = random.integers(4, size=graph.nodes)
+        colour = rng.integers(4, size=graph.nodes)
     else:
         colour = np.zeros(graph.nodes, int)
         colour[graph.layout] = np.indices(graph.layout.shape).sum(axis=0) % 2

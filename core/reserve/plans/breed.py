@@ -53,12 +53,12 @@ def bred(problem: ReserveProblem, seed: int, control: Control) -> list[Mask]:
     scale = max(border, float(np.median(problem.cost[free])) / 5) or 1.0
     lengths = (graph.lengths * (problem.boundary_weight / scale)).astype(np.float32)
     alone = np.minimum((problem.cost + problem.boundary_weight * graph.outlines) / scale, 1e6)
-    alone, random = alone.astype(np.float32), np.random.default_rng(seed)
-    classes = [_class(units, lengths, rows) for units in _apart(problem, free, rows, random)]
+    alone, rng = alone.astype(np.float32), np.random.default_rng(seed)
+    classes = [_class(units, lengths, rows) for units in _apart(problem, free, rows, rng)]
     x = np.zeros((graph.nodes, COPIES), np.float32)
-    x[free], x[problem.locked_in] = random.random((len(free), COPIES)) < 0.2, 1
+    x[free], x[problem.locked_in] = rng.random((len(free), COPIES)) < 0.2, 1
     weights, score = np.full((len(least), COPIES), 10, np.float32), np.zeros(COPIES)
-    noise = random.logistic(size=(2 * graph.nodes, COPIES)).astype(np.float32)
+    noise = rng.logistic(size=(2 * graph.nodes, COPIES)).astype(np.float32)
     best, found = math.inf, []
     short = (least - rows @ x).astype(np.float32)
     for sweep, heat in enumerate(np.geomspace(HOT, COLD, SWEEPS).tolist(), 1):
@@ -69,7 +69,7 @@ def bred(problem: ReserveProblem, seed: int, control: Control) -> list[Mask]:
             without = short[each.row] + each.amount * old[each.unit]
             relief = np.maximum(without, 0) - np.maximum(without - each.amount, 0)
             gain = each.beside @ x + each.to_units @ (weights[each.row] * relief)
-            chance = heat * noise[random.integers(graph.nodes) :][: len(old)]
+            chance = heat * noise[rng.integers(graph.nodes) :][: len(old)]
             x[each.units] = new = gain - alone[each.units, None] > chance
             short -= each.columns @ (new - old)
         short = (least - rows @ x).astype(np.float32)
@@ -89,11 +89,11 @@ def bred(problem: ReserveProblem, seed: int, control: Control) -> list[Mask]:
 
 
 def _apart(
-    problem: ReserveProblem, free: Ints, rows: sparse.csc_matrix, random: np.random.Generator
+    problem: ReserveProblem, free: Ints, rows: sparse.csc_matrix, rng: np.random.Generator
 ) -> list[Ints]:
     """Classes whose units are seldom neighbours, and seldom share a feature."""
     colour, load = np.full(problem.graph.nodes, CLASSES), np.zeros((CLASSES + 1, rows.shape[0] + 1))
-    for unit in random.permutation(free).tolist():
+    for unit in rng.permutation(free).tolist():
         own = rows.indices[rows.indptr[unit] : rows.indptr[unit + 1]]
         clashes = load[:, own].sum(axis=1) + 1e-3 * load[:, -1]
         clashes[colour[problem.graph.neighbours[unit]]] += 100

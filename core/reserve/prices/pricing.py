@@ -37,13 +37,13 @@ def rounds(
     problem: ReserveProblem, cutter: MinCut, starts: Sequence[Mask], seed: int, control: Control
 ) -> Iterator[Round]:
     """Goes on until time is up, but always gives one round, whose bound may be 0."""
-    graph, random = problem.graph, np.random.default_rng(seed)
+    graph, rng = problem.graph, np.random.default_rng(seed)
     free = ~problem.locked_in & ~problem.locked_out
     if not free.any():
         return
     earlier = [each.toarray().ravel() > 0 for each in problem.earlier[-4:]]
     count = BLOCKS + len(problem.needed)
-    base = blocks(graph, free, count, random)
+    base = blocks(graph, free, count, rng)
     labels, cuts = split(base, [*earlier, *starts]), list[Mask]()
     usual = float(np.minimum(problem.cost, 10 * np.median(problem.cost[free])) @ free) / 3
     usual = usual or problem.boundary_weight * float(graph.length.sum()) / 100 or 1.0
@@ -67,7 +67,7 @@ def rounds(
         if found is None or control.expired():
             return
         usual = min(usual, value) if value > 0 else usual
-        base = blocks(graph, doubt & free, count, random) + 1 if doubt.any() else base
+        base = blocks(graph, doubt & free, count, rng) + 1 if doubt.any() else base
         labels = split(
             compacted(np.where(doubt, base, 0) * (levels.max() + 1) + levels[regions.labels]), cuts
         )

@@ -34,12 +34,12 @@ class Prices:
         return Prices(*mixed)
 
 
-def blocks(graph: UnitGraph, among: Mask, count: int, random: np.random.Generator) -> Ints:
+def blocks(graph: UnitGraph, among: Mask, count: int, rng: np.random.Generator) -> Ints:
     """Labels that share some nodes out into about `count` compact groups."""
     nodes = np.flatnonzero(among[: graph.units])
     labels = np.zeros(graph.nodes, np.int32)
     if graph.layout is None:
-        starts = random.choice(nodes, min(count, len(nodes)), replace=False)
+        starts = rng.choice(nodes, min(count, len(nodes)), replace=False)
         steps = graph.within(np.arange(graph.nodes) < graph.units)
         nearest = csgraph.dijkstra(steps, indices=starts, min_only=True, return_predecessors=True)[
             2
@@ -50,7 +50,7 @@ def blocks(graph: UnitGraph, among: Mask, count: int, random: np.random.Generato
     side = max(1.0, math.sqrt(len(nodes) / count))
     while True:  # Scattered nodes touch more blocks than their number suggests.
         down, across = (
-            ((each + random.uniform(0, side)) / side).astype(np.int32) for each in (rows, columns)
+            ((each + rng.uniform(0, side)) / side).astype(np.int32) for each in (rows, columns)
         )
         labels[nodes] = compacted(down * (across.max(initial=0) + 1) + across)
         if labels.max() <= 1.5 * count:

@@ -41,12 +41,12 @@ def sculpted(
         prices.targets, 0.1 * (prices.targets @ problem.needed) / wanted / len(wanted)
     )
     targets, caps = prices.targets, prices.caps
-    x, may, random = (
+    x, may, rng = (
         selected[layout].astype(np.uint8),
         _allowed(problem.rules.one_part, problem.rules.no_holes),
         np.random.default_rng(seed),
     )
-    noise = random.logistic(size=layout.size).astype(np.float32)
+    noise = rng.logistic(size=layout.size).astype(np.float32)
     height, width = layout.shape
     quarters = [
         [
@@ -83,7 +83,7 @@ def sculpted(
         for own, *ring in quarters:
             code = sum(x[each] << np.uint8(bit) for bit, each in enumerate(ring))
             sides = sum(x[each] for each in ring[::2])
-            chance = noise[random.integers(layout.size // 2) :][: x[own].size].reshape(x[own].shape)
+            chance = noise[rng.integers(layout.size // 2) :][: x[own].size].reshape(x[own].shape)
             wants = gains[own] + np.float32(2 * weight / scale) * sides > np.float32(heat) * chance
             x[own] ^= (wants != x[own]) & movable[own] & (may.take(code) >> x[own] & 1 > 0)
     selected[: graph.units] = x.flat[graph.cells]

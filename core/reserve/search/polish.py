@@ -22,7 +22,7 @@ STRETCHES = 3  # of a long edge, so that amounts can move from one to another
 def polish(tools: Tools, control: Control) -> Iterator[None]:
     """Pauses after each solve, and ends once the whole edge has been tried in vain."""
     incumbent, problem = tools.incumbent, tools.shape.problem
-    graph, random, patience = problem.graph, np.random.default_rng(tools.solver.seed), 1.0
+    graph, rng, patience = problem.graph, np.random.default_rng(tools.solver.seed), 1.0
     own = Incumbent(problem, 0.0)  # It has no ceiling, since the plan may still be above that.
     while patience > 0 and incumbent.selected is not None and not control.expired():
         plan, before = incumbent.selected, incumbent.objective
@@ -32,7 +32,7 @@ def polish(tools: Tools, control: Control) -> Iterator[None]:
             known = known.about(np.array([graph.centre(plan, control.check)[0]]))
         taken, barred = known.fixed(math.inf)
         edge = (graph.beside(plan) | graph.beside(~plan)) & ~taken & ~barred
-        free = edge if edge.sum() <= WINDOW else _stretches(tools, edge, random)
+        free = edge if edge.sum() <= WINDOW else _stretches(tools, edge, rng)
         fixed = (plan & ~free, ~plan & ~free)
         found = solve_free(replace(tools, incumbent=own), known, fixed, None, control, 0.0, NODES)
         if found.plan is not None:
@@ -42,9 +42,9 @@ def polish(tools: Tools, control: Control) -> Iterator[None]:
         yield
 
 
-def _stretches(tools: Tools, edge: Mask, random: np.random.Generator) -> Mask:
+def _stretches(tools: Tools, edge: Mask, rng: np.random.Generator) -> Mask:
     graph, units = tools.shape.problem.graph, np.flatnonzero(edge)
-    steps = graph.steps(np.arange(graph.nodes) < graph.units, random.choice(units, STRETCHES))
+    steps = graph.steps(np.arange(graph.nodes) < graph.units, rng.choice(units, STRETCHES))
     free = np.zeros_like(edge)
     free[units[np.argsort(steps[units], kind="stable")[:WINDOW]]] = True
     return free

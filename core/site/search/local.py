@@ -89,12 +89,12 @@ def annealed(problem: SiteProblem, cells: Ints, seed: int, control: Control) -> 
     window, side = Window(problem, cells, 2 + math.isqrt(problem.size) // 3), problem.side_cost
     if not side or window.values.size > 400 * problem.size:
         return []
-    random, start = np.random.default_rng(seed), window.mask(cells)
+    rng, start = np.random.default_rng(seed), window.mask(cells)
     level = window.values[start].mean()
     values = ((window.values - level) / side - 4).astype(np.float32)
     x = np.repeat(start[None], COPIES, axis=0)
     black = np.indices(start.shape).sum(axis=0) % 2 == 0
-    noise = random.logistic(size=2 * x.size).astype(np.float32)
+    noise = rng.logistic(size=2 * x.size).astype(np.float32)
     price = np.zeros((COPIES, 1, 1), np.float32)
     for heat in np.geomspace(1.3, 0.15, SWEEPS).tolist():
         if control.expired():
@@ -103,7 +103,7 @@ def annealed(problem: SiteProblem, cells: Ints, seed: int, control: Control) -> 
             excess = (x.sum(axis=(1, 2), keepdims=True) - problem.size) / problem.size**0.5
             excess = np.clip(excess, -4, 4).astype(np.float32)
             price += 0.03 * excess
-            chance = noise[random.integers(x.size) :][: x.size].reshape(x.shape)
+            chance = noise[rng.integers(x.size) :][: x.size].reshape(x.shape)
             np.copyto(
                 x, values + 2 * _beside(x) - (price + 0.4 * excess) > heat * chance, where=colour
             )
