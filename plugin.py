@@ -20,7 +20,6 @@ class ZonewrightPlugin:
         self._iface = iface  # None without a window
         self._provider: ZonewrightProvider | None = None
         self._action: Any = None
-        self._dialog: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -40,7 +39,7 @@ class ZonewrightPlugin:
             self._action.deleteLater()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-        self._provider = self._action = self._dialog = None
+        self._provider = self._action = None
 
     def _open_sample(self) -> None:
         import processing
@@ -48,5 +47,6 @@ class ZonewrightPlugin:
         if self._iface.newProject(True):  # It asks first, if there is unsaved work.
             parameters = load_sample(QgsProject.instance())
             self._iface.zoomFull()
-            self._dialog = processing.createAlgorithmDialog("zonewright:zoneactivity", parameters)
-            self._dialog.show()
+            dialog = processing.createAlgorithmDialog("zonewright:zoneactivity", parameters)
+            dialog.show()  # Both calls, as the toolbox makes them: it is then not modal.
+            dialog.exec()

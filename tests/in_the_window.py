@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 import time
 import traceback
 
@@ -38,9 +39,9 @@ def picture(name, widget):
     widget.grab().save(f"{name}.png")
 
 
-def run_dialog(name, parameters=None):
-    """Gives the kind of style of each layer that the run added."""
-    opened, before = wait_for(dialog), set(QgsProject.instance().mapLayers())
+def run_dialog(name, parameters):
+    """Notes the kind of style of each layer that the run added."""
+    opened, before = dialog(), set(QgsProject.instance().mapLayers())
     if parameters:
         opened.setParameters(parameters)
     picture(f"{name}_dialog", opened)
@@ -50,7 +51,20 @@ def run_dialog(name, parameters=None):
     picture(name, iface.mainWindow())
     added = [each for key, each in QgsProject.instance().mapLayers().items() if key not in before]
     seen[name] = {each.name(): each.renderer() and each.renderer().type() for each in added}
-    return added
+
+
+def opening(click, name, parameters=None):
+    """A click that opens a dialog does not return until it is closed."""
+
+    def once_open():
+        if dialog() is None:
+            QTimer.singleShot(100, once_open)
+        else:
+            run_dialog(name, parameters)
+
+    QTimer.singleShot(0, once_open)
+    click()
+    wait_for(lambda: name in seen)
 
 
 def from_the_toolbox(name, parameters):
@@ -62,9 +76,7 @@ def from_the_toolbox(name, parameters):
     while tree.algorithmForIndex(places[-1]) is None:
         places.append(tree.model().index(0, 0, places[-1]))
     tree.setCurrentIndex(places[-1])
-    QTimer.singleShot(0, lambda: attempt(lambda: run_dialog(name, parameters)))
-    tree.doubleClicked.emit(places[-1])
-    wait_for(lambda: name in seen)
+    opening(lambda: tree.doubleClicked.emit(places[-1]), name, parameters)
 
 
 def is_too_wide(algorithm):
@@ -91,9 +103,9 @@ def first_minutes():
     (menu,) = (
         each for each in iface.mainWindow().findChildren(QMenu) if each.menuAction() in menus()
     )
-    menu.actions()[0].trigger()
-    for layer in run_dialog("zoneactivity"):
-        QgsProject.instance().removeMapLayer(layer)
+    opening(menu.actions()[0].trigger, "zoneactivity")
+    for name in seen["zoneactivity"]:
+        QgsProject.instance().removeMapLayer(*QgsProject.instance().mapLayersByName(name))
     nodes = {each.name(): each for each in QgsProject.instance().layerTreeRoot().findLayers()}
     for node in nodes.values():
         node.setItemVisibilityChecked(not node.itemVisibilityChecked())
@@ -116,12 +128,9 @@ def first_minutes():
     finish()
 
 
-def attempt(step):
-    try:
-        step()
-    except Exception:
-        seen["error"] = traceback.format_exc()
-        finish()
+def fail(*error):
+    seen["error"] = "".join(traceback.format_exception(*error))
+    finish()
 
 
 def finish():
@@ -130,4 +139,5 @@ def finish():
     os._exit(0)
 
 
-QTimer.singleShot(0, lambda: attempt(first_minutes))
+sys.excepthook = fail
+QTimer.singleShot(0, first_minutes)

@@ -11,7 +11,7 @@ RULED_OUT = "#cfd2d6"
 FEASIBLE = "#009e73"
 RESERVE = _DISTINCT[0]
 BEST = "#000000"
-FREQUENCY = ("#ffffff", "#fee8a8", "#f6a04d", "#d55e00", "#6e1d00")
+FREQUENCY = ("#ffffff", "#ece6f4", "#bfaadb", "#8a66b8", "#4a1d86")  # unlike any solution
 LOCKED_IN = "#000000"
 ACTIVITIES = ("#000000", "#8a8f98", "#aa6f9b")  # ports, lanes, restricted areas
 
