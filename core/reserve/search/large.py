@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -21,6 +22,9 @@ from .exact import Tools
 MOST_ROUNDS = 40
 PIECES, NODES = 200, 100  # of a program over the units in doubt
 PATIENCE = 2
+FIRST_REACH = 0.05  # of a band, in widths of the plan
+WIDEST_BAND = 0.4  # of the free units; a plan with so much edge has no band
+LEAST_GAIN = 0.1  # of what a band's value is above the bound; with less, the band narrows
 
 
 class LargeSearch:
@@ -67,7 +71,45 @@ class LargeSearch:
         return likely_centre(self._problem, selected, np.flatnonzero(~self._problem.locked_out))
 
     def _finished(self, last: Round) -> Iterator[None]:
-        """Dives: settles the surest of what the relaxation splits, and prices again."""
+        """The relaxation blends a few plans, and each of its roundings leads to another of them."""
+        yield from self._moved(last.shares > 0.5)
+        if not self._tools.quick:
+            for level in (1e-6, 1 - 1e-6):
+                yield from self._moved(last.shares > level)
+        yield from self._dived(last)
+
+    def _moved(self, selected: Mask) -> Iterator[None]:
+        """Prices a band along the selection's edge, again and again. No blend fits in a band."""
+        whole, graph = self._problem, self._problem.graph
+        units, free = np.arange(graph.nodes) < graph.units, ~whole.locked_in & ~whole.locked_out
+        reach, value = max(1, round(selected.sum() ** 0.5 * FIRST_REACH)), math.inf
+        for _ in range(2 if self._tools.quick else MOST_ROUNDS):
+            edge = np.flatnonzero((graph.beside(selected) | graph.beside(~selected)) & units)
+            steps = graph.steps(units, edge, reach)
+            while reach and (steps[free] < reach).mean() > WIDEST_BAND:
+                reach //= 2
+            if not reach or not len(edge):
+                return
+            held = steps >= reach
+            banded = replace(
+                whole,
+                locked_in=whole.locked_in | (selected & held),
+                locked_out=whole.locked_out | (~selected & held),
+            )
+            last = self._priced(banded, [selected], self._control.share(0.3), counts=False)
+            if last is None:
+                return
+            selected = last.shares > 0.5
+            self._repair(selected)
+            yield
+            if value - last.value < LEAST_GAIN * (last.value - self.bound):
+                if last.value > self._incumbent.objective:
+                    return
+                reach //= 2
+            value = last.value
+
+    def _dived(self, last: Round) -> Iterator[None]:
+        """Settles the surest of what the relaxation splits, and prices again."""
         problem = self._problem
         for _ in range(MOST_ROUNDS):
             part = (last.shares > 1e-6) & (last.shares < 1 - 1e-6)
