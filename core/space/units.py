@@ -154,6 +154,17 @@ class UnitGraph:
             return np.full(self.nodes, np.inf)
         return csgraph.dijkstra(self.within(allowed), indices=starts, limit=limit, min_only=True)
 
+    def depths(self, selected: Mask, limit: float) -> Floats:
+        """Steps to the units that line a selection's edge. Beyond `limit`, at least that."""
+        units = np.arange(self.nodes) < self.units
+        edge = np.zeros(self.nodes, bool)
+        crossed = selected[self.first] != selected[self.second]
+        edge[self.first[crossed]] = edge[self.second[crossed]] = True
+        if self.layout is None or not edge.any():
+            return self.steps(units, np.flatnonzero(edge & units), limit)
+        steps = ndimage.distance_transform_cdt(~(edge & units)[self.layout], "taxicab")
+        return np.append(steps.flat[self.cells], np.full(self.nodes - self.units, np.inf))
+
     def centre(self, selected: Mask, check: Callable[[], object] = bool) -> tuple[int, int]:
         """A centre of a selection in one part, and its radius.
 

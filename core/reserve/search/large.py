@@ -81,14 +81,14 @@ class LargeSearch:
     def _moved(self, selected: Mask) -> Iterator[None]:
         """Prices a band along the selection's edge, again and again. No blend fits in a band."""
         whole, graph = self._problem, self._problem.graph
-        units, free = np.arange(graph.nodes) < graph.units, ~whole.locked_in & ~whole.locked_out
+        free = ~whole.locked_in & ~whole.locked_out
         reach, value = max(1, round(selected.sum() ** 0.5 * FIRST_REACH)), math.inf
         for _ in range(2 if self._tools.quick else MOST_ROUNDS):
-            edge = np.flatnonzero((graph.beside(selected) | graph.beside(~selected)) & units)
-            steps = graph.steps(units, edge, reach)
+            steps = graph.depths(selected, reach)
+            self._control.check()
             while reach and (steps[free] < reach).mean() > WIDEST_BAND:
                 reach //= 2
-            if not reach or not len(edge):
+            if not reach:
                 return
             held = steps >= reach
             banded = replace(
@@ -151,6 +151,8 @@ class LargeSearch:
             seed, turn = self._tools.solver.seed, control.share(0.6)
             self._repair(sculpted(whole, self._incumbent.selected, last.prices, seed, turn))
             yield
+        if self._incumbent.selected is not None:
+            yield from self._moved(self._incumbent.selected)
         for share in (1.0, 0.3) if whole.rules.one_part else (1.0,):
             problem, selected, failures = whole, last.shares > 0.5, 0
             while failures < PATIENCE:
