@@ -25,7 +25,8 @@ class Profile:
         self.plugins.mkdir(parents=True)
 
     def call(self, program, *arguments, **environment):
-        program = shutil.which(f"{program}.bin") or shutil.which(program)
+        launcher = shutil.which(program)  # Debian 12's adds a flag that its own binary rejects.
+        program = shutil.which(f"{launcher}.bin") or launcher
         return subprocess.run(
             [program, *map(str, arguments)],
             env=self.environment | environment,

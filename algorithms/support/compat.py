@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
-from osgeo import gdal
+from osgeo import gdal, osr
 from qgis.core import Qgis, QgsField
 from qgis.PyQt import QtGui, QtWidgets
 from qgis.PyQt.QtCore import QMetaType, QVariant
@@ -36,3 +36,10 @@ def gdal_quiet() -> Iterator[None]:
         yield
     finally:
         gdal.PopErrorHandler()
+
+
+def transformed(transform: osr.CoordinateTransformation, points: list[list[float]]) -> Any:
+    """A point that fails is infinite. Newer GDALs raise instead, if any plugin asked them to."""
+    lenient = osr.ExceptionMgr(False) if hasattr(osr, "ExceptionMgr") else nullcontext()
+    with gdal_quiet(), lenient:
+        return transform.TransformPoints(points)

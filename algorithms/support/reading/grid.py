@@ -15,7 +15,7 @@ from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
 from ....core.memory import check_grid_size
 from ....core.space.ground import CurvedGround, FlatGround, Ground, scale_error
-from ..compat import gdal_quiet
+from ..compat import transformed
 from .affine import Affine
 from .sources import RasterSource, Source
 
@@ -121,8 +121,7 @@ def _curved(reference: osr.SpatialReference, shape: tuple[int, int], affine: Aff
     def locate(rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
         x, y = affine.apply(columns, rows)
         if reference.IsProjected() and len(x):
-            with gdal_quiet():
-                x, y = np.array(unproject.TransformPoints(np.column_stack([x, y]).tolist())).T[:2]
+            x, y = np.array(transformed(unproject, np.column_stack([x, y]).tolist())).T[:2]
         return x * degrees, y * degrees
 
     return CurvedGround(shape, locate, reference.GetSemiMajor(), reference.GetSemiMinor())

@@ -39,7 +39,7 @@ def _no_lone_units(
         # 1 − x ≤ Σ (1 − x_neighbour), or with the perimeter Σ (1 − x − x_neighbour + z)
         beside = adjacent @ x - x
         if problem.counts_perimeter:
-            beside += sparse.diags(degree) @ x - touching @ z
+            beside += sparse.diags(degree, dtype=float) @ x - touching @ z
         rows = Rows(beside.tocsr(), np.full(graph.nodes, -np.inf), degree - 1.0)
         parts.append(rows[~problem.exits & ~graph.beside(problem.exits) & (degree > 0)])
     return parts
