@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..control import Control
-from ..errors import Message, ZonewrightError, first_few
+from ..errors import Message, first_few
 from ..space.units import UnitGraph
 from .columns import Columns, Layout, read_columns
 from .settings import MissingFile, Settings
@@ -43,6 +43,8 @@ def read_project(path: Path, boundary_weight: float | None, control: Control) ->
 
     def read(key: str, usual: str, layout: Layout) -> Columns:
         columns = read_columns(settings.file(key, usual) or path, layout, control)
+        if not len(columns.lines):  # as a failed export leaves it
+            raise MissingFile('The file "{name}" has no rows.', name=columns.source)
         for column in ("prob", *UNMODELLED):
             if column in columns.values and (columns.get(column, 0) > 0).any():
                 ignored.append(f"{column} ({columns.source})")
@@ -82,8 +84,6 @@ def read_project(path: Path, boundary_weight: float | None, control: Control) ->
 
 def _ids(columns: Columns, name: str) -> Ints:
     values = columns.values[name]
-    if not len(values):
-        raise ZonewrightError('The file "{name}" has no rows.', name=columns.source)
     wrong = (values != np.round(values)) | (np.abs(values) > 2**53)
     columns.refuse(wrong, name, "the {column} {value} is not a whole number")
     repeated = np.ones(len(values), bool)

@@ -105,6 +105,18 @@ def test_wrong_settings(tmp_path, old, new, cause):
         read(project(tmp_path, input=FILES["input.dat"].replace(old, new)))
 
 
+@pytest.mark.parametrize("name", ["pu", "spec", "puvspr", "bound"])
+def test_a_file_with_only_its_header_is_refused(tmp_path, name):
+    with pytest.raises(ZonewrightError, match=f'"{name}.dat" has no rows'):
+        read(project(tmp_path, **{name: FILES[f"input/{name}.dat"].split()[0]}))
+
+
+def test_without_a_boundary_weight_an_empty_boundary_file_is_a_warning(tmp_path):
+    text, warnings = FILES["input.dat"].replace("5.0E-0001", "0"), []
+    assert read(project(tmp_path, input=text, bound=""), warnings)["borders"] is None
+    assert '"bound.dat" has no rows' in str(warnings[0])
+
+
 @settings(max_examples=300)
 @given(
     st.sampled_from(list(FILES)),
