@@ -7,7 +7,7 @@ import time
 import traceback
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.gui import QgsProcessingAlgorithmDialogBase, QgsProcessingToolboxTreeView
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication, QMenu, QScrollArea
@@ -79,6 +79,31 @@ def from_the_toolbox(name, parameters):
     opening(lambda: tree.doubleClicked.emit(places[-1]), name, parameters)
 
 
+def in_a_batch(algorithm, rows):
+    """Every output but OUTPUT is left blank."""
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools.dataobjects import createContext
+
+    opened = BatchAlgorithmDialog(algorithm.create(), iface.mainWindow())
+    opened.show()
+    panel = opened.mainWidget()
+    while panel.batchRowCount() < len(rows):
+        panel.addRow()
+    files = [os.path.abspath(f"batch{place}.gpkg") for place in range(len(rows))]
+    for place, row in enumerate(rows):
+        for cell in filter(None, panel.wrappers[place]):
+            if (key := cell.parameterDefinition().name()) in row:
+                cell.setParameterValue(row[key], createContext())
+        output = panel.tblParameters.cellWidget(place + 1, panel.parameter_to_column["OUTPUT"])
+        output.setValue(files[place])
+    opened.runButton().click()
+    wait_for(opened.runButton().isEnabled)
+    picture("batch", opened)
+    opened.close()
+    layers = [QgsVectorLayer(each) for each in files]
+    return [feature["cells"] for layer in layers for feature in layer.getFeatures()]
+
+
 def is_too_wide(algorithm):
     """A long label pushes the buttons that pick layers out of sight."""
     import processing
@@ -120,6 +145,8 @@ def first_minutes():
     registry = QgsApplication.processingRegistry()
     algorithms = registry.providerById("zonewright").algorithms()
     seen["too_wide"] = [each.name() for each in algorithms if is_too_wide(each)]
+    rows = [{"MINIMIZE": [cost], "CELLS": cells} for cells in (4, 6)]
+    seen["batch"] = in_a_batch(registry.algorithmById("zonewright:findsite"), rows)
     qgis.utils.unloadPlugin("zonewright")
     seen["unloaded"] = [registry.providerById("zonewright") is not None, len(menus())]
     qgis.utils.loadPlugin("zonewright")

@@ -22,4 +22,5 @@ def test_from_the_zip_to_styled_layers_in_the_real_window(tmp_path):
         "Portfolio table": None,
     }
     assert seen["too_wide"] == []
+    assert seen["batch"] == [4, 6]
     assert (seen["unloaded"], seen["reloaded"]) == ([False, 0], [True, 1])

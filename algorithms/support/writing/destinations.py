@@ -65,7 +65,7 @@ def destinations_of(run: Run) -> dict[str, Destination]:
             continue
         is_sink = definition.type() == "sink"
         destination = _sink(run, definition.name()) if is_sink else _file(run, definition)
-        if not destination.location:
+        if not destination.location:  # as a blank cell of the batch dialog gives it
             continue
         found[destination.key] = destination
         if definition.type() == "folderDestination":
@@ -112,7 +112,7 @@ def _sink(run: Run, key: str) -> Destination:
     # QGIS names a temporary layer, or one in a database, as "provider:…"; "C:" is a drive.
     is_layer = location == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:", location) or "|" in location
     is_file = not (is_layer or appends)
-    if is_file and not QgsVectorFileWriter.driverForExtension(Path(location).suffix):
+    if location and is_file and not QgsVectorFileWriter.driverForExtension(Path(location).suffix):
         reason = Message("that is no vector format that can be written; use .gpkg or .csv.")
         raise Destination(key, run.label(key), location, is_file).failure(reason)
     return Destination(key, run.label(key), location, is_file)
