@@ -19,7 +19,8 @@ from zonewright.core.marxan.project import read_project
 
 def projects(scratch: Path) -> None:
     header("Real projects", "Project", "Objective", "Bound", "Gap (%)", "s", "Target")
-    cases = [("tasmania", "input.dat", 300), ("great_barrier_reef", "input_no_connect.dat", 30)]
+    # The second runs to its limit, which leaves out QGIS's start-up.
+    cases = [("tasmania", "input.dat", 300), ("great_barrier_reef", "input_no_connect.dat", 27)]
     for name, settings, limit in cases:
         folder = shutil.copytree(DATA / name, scratch / name)
         given = {"INPUT": folder / settings, "TIME_LIMIT": limit, "OUTPUT": scratch / "plan.gpkg"}

@@ -23,7 +23,9 @@ def repaired(
     shaped = reshaped(problem, selected, barred, centre, control)
     if shaped is None:
         return None
+    control.check()
     draft = Draft(problem, shaped, centre)
+    control.check()
     if not _shed(draft, control):
         return None
     weight = problem.boundary_weight
@@ -170,6 +172,7 @@ def _shrink(draft: Draft, weight: float, control: Control, thorough: bool = Fals
             return
         draft.measure_depth()
         units = shortlist.among(stuck)
+        control.check()
         saving = problem.cost[units] + weight * draft.lengthening(units)
         amounts = problem.amounts_by_unit[units]
         amounts.data /= np.maximum(draft.surplus, 1e-30 * problem.targets + 1e-200)[amounts.indices]
