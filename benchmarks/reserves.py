@@ -117,7 +117,8 @@ def large(options: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for folder, (gap, settings) in cases.items():
             settings |= {"CONNECTED": "true", "TARGET_BASIS": 1, "OPTIMALITY_GAP": gap or 0.1}
-            settings |= {"TIME_LIMIT": 60, "SOLVER": Choice[options.solver].value}
+            # The limit leaves out QGIS's start-up, which the target includes.
+            settings |= {"TIME_LIMIT": 55, "SOLVER": Choice[options.solver].value}
             settings |= {"OUTPUT": Path(scratch, "reserve.gpkg"), **copied(folder, Path(scratch))}
             run = whole_run("designreserve", 1, **settings)
             figures = [run.results[key] for key in ("OBJECTIVE", "BOUND", "GAP_PERCENT")]
