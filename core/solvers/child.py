@@ -73,14 +73,16 @@ class Child:
         return Result(Outcome(answer["status"]), answer["bound"], program.value(values), values)
 
     def cut(
-        self, graph: tuple[Any, ...], gains: Floats, control: Control
+        self, graph: tuple[Any, ...], gains: Floats, length: Floats | None, control: Control
     ) -> tuple[Mask, float] | None:
         """`graph` holds the arguments of `worker.cutting.Cutter`, and is the same each time."""
         if self._process is None:
             self._start()
             np.savez(Path(self._folder, "graph.npz"), *graph)
         np.save(Path(self._folder, "gains.npy"), gains)
-        answer = self._ask("cuts", {}, control, None, grace=0.0)
+        if length is not None:
+            np.save(Path(self._folder, "length.npy"), length)
+        answer = self._ask("cuts", {"length": length is not None}, control, None, grace=0.0)
         if answer is not None and "error" in answer:
             raise ZonewrightError(
                 "The solver {name} failed: {reason}", name="maxflow", reason=answer["error"]

@@ -30,21 +30,25 @@ class MinCut:
     def __exit__(self, *_: object) -> None:
         self._child.close()
 
-    def cut(self, gains: Floats, weight: float, control: Control) -> tuple[Mask, float] | None:
+    def cut(
+        self, gains: Floats, weight: float, control: Control, extra: Floats | None = None
+    ) -> tuple[Mask, float] | None:
         """Maximises Σ gain·x − weight·perimeter. Also gives how much rounding may have lost.
 
-        None if time runs out.
+        `extra` is a further cost of cutting each border. None if time runs out.
         """
-        graph = self._graph
+        graph, length = self._graph, None
+        if extra is not None and extra.any():
+            length, weight = weight * graph.length + extra, 1.0
         if not weight or not len(graph.length):
             return gains > 0, 0.0
         stated = (graph.nodes, graph.first, graph.second, graph.length, self._fast)
         with np.errstate(over="ignore"):
             gains = gains / weight
         if graph.nodes > MOST_AT_HAND[self._fast]:
-            found = self._child.cut(stated, gains, control)
+            found = self._child.cut(stated, gains, length, control)
         else:
             self._cutter = self._cutter or Cutter(*stated)
-            found = self._cutter.cut(gains)
+            found = self._cutter.cut(gains, length)
         control.check()
         return None if found is None else (found[0], weight * found[1])

@@ -33,6 +33,20 @@ class Round:
     prices: Prices
 
 
+@dataclass(frozen=True)
+class Surcharge:
+    """An addition to the objective that is at most 0 for every plan that keeps the rules."""
+
+    nodes: Floats  # for each one selected
+    borders: Floats  # for each one on the perimeter; none is negative
+    constant: float
+
+    def __add__(self, other: Surcharge) -> Surcharge:
+        return Surcharge(
+            self.nodes + other.nodes, self.borders + other.borders, self.constant + other.constant
+        )
+
+
 def rounds(
     problem: ReserveProblem, cutter: MinCut, starts: Sequence[Mask], seed: int, control: Control
 ) -> Iterator[Round]:
@@ -57,7 +71,7 @@ def rounds(
         levels = np.unique(np.round(shares, 6), return_inverse=True)[1].astype(np.int32)
         shares = shares[regions.labels]
         prices = duals if centre is None else centre.towards(duals, STEP)
-        found = None if control.expired() else _cut(problem, cutter, prices, control)
+        found = None if control.expired() else cheapest(problem, cutter, prices, control)
         if found is not None:
             cuts = [*cuts[1 - KEPT_CUTS :], found[0]]
             if found[1] > bound:
@@ -73,13 +87,20 @@ def rounds(
         )
 
 
-def _cut(
-    problem: ReserveProblem, cutter: MinCut, prices: Prices, control: Control
+def cheapest(
+    problem: ReserveProblem,
+    cutter: MinCut,
+    prices: Prices,
+    control: Control,
+    surcharge: Surcharge | None = None,
 ) -> tuple[Mask, float] | None:
-    gains = problem.amounts.T @ prices.targets - problem.earlier.T @ prices.caps - problem.cost
+    """The best selection at these prices, and the bound that it gives. None if time runs out."""
+    graph, gains, extra = problem.graph, prices.gains(problem), None
+    if surcharge is not None:
+        gains, extra = gains - surcharge.nodes, surcharge.borders
     locked = np.where(problem.locked_in, math.inf, np.where(problem.locked_out, -math.inf, gains))
     weight = problem.boundary_weight + prices.perimeter
-    if (found := cutter.cut(locked, weight, control)) is None:
+    if (found := cutter.cut(locked, weight, control, extra)) is None:
         return None
     selected, rounding = found
     paid = [
@@ -87,6 +108,9 @@ def _cut(
         -prices.caps @ problem.apart.caps,
         -gains[selected].sum(),
     ]
-    paid += [weight * problem.graph.perimeter(selected)]
+    paid += [weight * graph.perimeter(selected)]
     paid += [-prices.perimeter * problem.longest_perimeter] if prices.perimeter else []
+    if surcharge is not None:
+        crossed = selected[graph.first] != selected[graph.second]
+        paid += [surcharge.borders[crossed].sum(), surcharge.constant]
     return selected, float(sum(paid) - rounding - 1e-12 * np.abs(paid).sum())

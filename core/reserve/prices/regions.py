@@ -27,6 +27,10 @@ class Prices:
     caps: Floats
     perimeter: float
 
+    def gains(self, problem: ReserveProblem) -> Floats:
+        """What each node earns, less what it costs."""
+        return problem.amounts.T @ self.targets - problem.earlier.T @ self.caps - problem.cost
+
     def towards(self, other: Prices, share: float) -> Prices:
         mixed = (
             (1 - share) * a + share * b for a, b in zip(vars(self).values(), vars(other).values())

@@ -16,12 +16,14 @@ from ..plans.reshape import joined, reshaped
 from ..prices.pricing import Round, rounds
 from ..prices.regions import Regions, blocks, split
 from ..prices.sculpt import sculpted
+from ..prices.walls import shaped_bounds
 from ..problem import ReserveProblem
 from .exact import Tools
 
 MOST_ROUNDS = 40
 PIECES, NODES = 200, 100  # of a program over the units in doubt
 PATIENCE = 2
+WALL_ROUNDS, LEAST_RISE = 10, 0.01  # Walls are priced while so many close this share of the gap.
 FIRST_REACH = 0.05  # of a band, in widths of the plan
 WIDEST_BAND = 0.4  # of the free units; a plan with so much edge has no band
 LEAST_GAIN = 0.1  # of what a band's value is above the bound; with less, the band narrows
@@ -144,6 +146,19 @@ class LargeSearch:
         if found.values is not None:
             self._repair(found.values[regions.labels] > 0.5)
 
+    def _walled(self, last: Round) -> Iterator[None]:
+        """Raises the bound by what the shape rules cost."""
+        best, bounds = self._incumbent.objective, []
+        given = (self._problem, self._cutter, last.prices, best - last.bound)
+        for bound in shaped_bounds(*given, self._control.share(0.5)):
+            self.bound = max(self.bound, bound)
+            yield
+            bounds.append(bound)
+            if len(bounds) > 2 * WALL_ROUNDS:
+                before = max(bounds[-2 * WALL_ROUNDS : -WALL_ROUNDS])
+                if max(bounds[-WALL_ROUNDS:]) - before <= LEAST_RISE * (best - self.bound):
+                    return
+
     def _shaped(self, last: Round) -> Iterator[None]:
         """Locks what the shape rules added or took away, and prices the rest again."""
         whole, control = self._problem, self._control
@@ -151,6 +166,7 @@ class LargeSearch:
             seed, turn = self._tools.solver.seed, control.share(0.6)
             self._repair(sculpted(whole, self._incumbent.selected, last.prices, seed, turn))
             yield
+            yield from self._walled(last)
         if self._incumbent.selected is not None:
             yield from self._moved(self._incumbent.selected)
         for share in (1.0, 0.3) if whole.rules.one_part else (1.0,):

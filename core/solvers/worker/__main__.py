@@ -26,7 +26,8 @@ def _cutter() -> Any:
 
 def _answer(request: dict[str, Any]) -> Any:
     if request["solver"] == "cuts":
-        selected, rounding = _cutter().cut(np.load("gains.npy"))
+        length = np.load("length.npy") if request["length"] else None
+        selected, rounding = _cutter().cut(np.load("gains.npy"), length)
         np.save("cut.npy", selected)
         return {"rounding": rounding}
     backend = import_module("with_scipy" if request["solver"] == "SciPy" else "with_pulp")

@@ -1,5 +1,6 @@
 """The path for many units, made to run on few."""
 
+import itertools
 import sys
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from zonewright.core.reserve.alternatives import ReserveSource
 from zonewright.core.reserve.check import checked
 from zonewright.core.reserve.prices import sculpt
 from zonewright.core.reserve.prices.pricing import rounds
+from zonewright.core.reserve.prices.walls import Walls, shaped_bounds
 from zonewright.core.reserve.problem import Rules, Solution
 from zonewright.core.reserve.search import best_first
 from zonewright.core.reserve.solve import NoPlanInTime, best_reserve
@@ -59,18 +61,16 @@ def test_a_cut_is_the_best_within_its_stated_rounding(cuts, monkeypatch, seed, a
     random, graph = np.random.default_rng(seed), Tiny.random(seed, Rules(), (3, 4)).problem().graph
     graph = replace(graph, length=10.0 ** random.uniform(-10 * apart, 0, len(graph.length)))
     every = (np.arange(1 << graph.nodes)[:, None] >> np.arange(graph.nodes)) & 1
-    perimeters = np.abs(every[:, graph.first] - every[:, graph.second]) @ graph.length
+    crossed = np.abs(every[:, graph.first] - every[:, graph.second])
     with mincut.MinCut(graph, Control()) as cutter:
-        for weight in (0.3, 2.0, 0.0):
+        for weight, more in ((0.3, False), (1.0, True), (2.0, False), (0.0, True), (0.0, False)):
             gains = random.normal(size=graph.nodes) * 10.0 ** random.uniform(
                 -10 * apart, 0, graph.nodes
             )
-            selected, rounding = cutter.cut(gains, weight, Control())
-            lost = (
-                (every @ gains - weight * perimeters).max()
-                - gains @ selected
-                + weight * graph.perimeter(selected)
-            )
+            extra = more * random.normal(size=len(graph.length)).clip(0)
+            selected, rounding = cutter.cut(gains, weight, Control(), extra)
+            values = every @ gains - crossed @ (weight * graph.length + extra)
+            lost = values.max() - values[selected @ (1 << np.arange(graph.nodes))]
             assert lost <= rounding + 1e-15 and rounding < 1e-6
 
 
@@ -92,6 +92,54 @@ def test_no_bound_is_above_the_optimum(cuts, seed):
     assert found[-1].bound >= 0.98 * found[-1].value or seed > 8 or not len(values)
 
 
+SHAPES = [*RULES[2:], Rules(False, True), Rules(True, True, max_perimeter=18)]
+
+
+@pytest.mark.parametrize("rules", SHAPES, ids=str)
+def test_walls_never_charge_a_plan_that_keeps_the_rules(rules):
+    charged = 0
+    for seed in range(8):
+        tiny, random = Tiny.random(seed, rules, (4, 4)), np.random.default_rng(seed)
+        problem, chosen = tiny.problem(), tiny.plans()[0]
+        graph = problem.graph
+        plans = np.pad(chosen, ((0, 0), (0, graph.nodes - graph.units)))
+        crossed = plans[:, graph.first] != plans[:, graph.second]
+        for reserve in [True] * rules.one_part + [False] * rules.no_holes:
+            for share in np.linspace(0.2, 0.9, 12):
+                walls = Walls(problem, reserve)
+                selected = (random.random(graph.nodes) < share) & ~problem.locked_out
+                walls.add(selected, random.normal(size=graph.nodes))
+                walls.move(selected, 1.0)
+                more = walls.surcharge()
+                assert (plans @ more.nodes + crossed @ more.borders + more.constant < 1e-12).all()
+                own = more.borders @ (selected[graph.first] != selected[graph.second])
+                assert (selected @ more.nodes + own + more.constant > 1e-12) == bool(len(walls))
+                charged += len(walls)
+    assert charged
+
+
+@pytest.mark.parametrize("rules", SHAPES, ids=str)
+def test_walls_raise_the_bound_but_not_above_the_optimum(cuts, rules):
+    raised = 0
+    for seed in range(12):
+        tiny = Tiny.random(seed, rules, (4, 4))
+        if seed % 4 == 0:  # The cheapest plan is a ring.
+            tiny = replace(
+                wide(seed, rules, (4, 4), 0.1), amounts=np.ones((1, 4, 4)), targets=np.array([12])
+            )
+            tiny.cost[1:3, 1:3] += 20
+        if (best := tiny.best()) is None:
+            continue
+        problem = tiny.problem()
+        with mincut.MinCut(problem.graph, Control()) as cutter:
+            *_, last = itertools.islice(rounds(problem, cutter, [], 0, Control()), 8)
+            bounds = shaped_bounds(problem, cutter, last.prices, best - last.bound, Control())
+            bound = max(itertools.islice(bounds, 25))
+        assert bound <= best
+        raised += bound > 1.005 * last.bound
+    assert raised
+
+
 @pytest.mark.parametrize("huge", [False, True])
 @pytest.mark.parametrize("rules", RULES, ids=str)
 def test_every_plan_keeps_every_rule(solver, monkeypatch, rules, huge):
@@ -111,6 +159,15 @@ def test_every_plan_keeps_every_rule(solver, monkeypatch, rules, huge):
             checked(problem, solution, Control())
             assert solution.proof.bound <= best * (1 + 1e-9)
             assert huge or solution.proof.objective == pytest.approx(best)
+
+
+def test_a_speckled_map_is_proven_closer_than_its_shape_rules_cost(solver, monkeypatch):
+    monkeypatch.setattr(best_first, "HUGE", 0)
+    monkeypatch.setattr(sculpt, "MOST_SWEEPS", 300)
+    problem = wide(0, Rules(True, True), (55, 55), weight=0.2).problem()
+    loose = best_reserve(problem.with_rules(Rules()), solver, 1, Control())
+    shaped = best_reserve(problem, solver, 12, Control())
+    assert shaped.proof.bound > loose.proof.objective
 
 
 def test_sculpting_keeps_one_part_without_holes(monkeypatch):
