@@ -27,7 +27,7 @@ def reshaped(
             barred = barred | np.isinf(graph.steps(~barred, centre, problem.longest_radius))
         selected = selected & ~barred
         if rules.one_part:
-            selected = joined(problem, selected, barred, centre)
+            selected = joined(problem, selected, barred, centre, control)
         if centre is not None:
             selected = _within_radius(problem, selected, barred, centre)
         if not selected[problem.locked_in].all():
@@ -41,6 +41,7 @@ def reshaped(
             return selected
         selected = selected | (holes & ~stuck)
         if stuck.any():
+            control.check()
             channels = _channels(problem, selected, np.where(stuck, labels, -1), centre)
             if channels is None:
                 return None
@@ -72,7 +73,12 @@ def corridor_toll(problem: ReserveProblem, selected: Mask) -> Floats:
 
 
 def joined(
-    problem: ReserveProblem, selected: Mask, barred: Mask, centre: int | None, share: float = 1.0
+    problem: ReserveProblem,
+    selected: Mask,
+    barred: Mask,
+    centre: int | None,
+    control: Control,
+    share: float = 1.0,
 ) -> Mask:
     """Joins the parts by a spanning tree of cheapest paths, and drops those not worth their path.
 
@@ -87,7 +93,9 @@ def joined(
     worth[part[problem.locked_in]] = np.inf
     main = part[centre] if centre is not None else 1 + int(worth[1:].argmax())
     toll = corridor_toll(problem, selected)
+    control.check()
     distance, before, start = cheapest_paths(problem, toll, ~barred, np.flatnonzero(selected))
+    control.check()
     a, b = graph.first, graph.second
     nearest = np.where(start >= 0, part[np.maximum(start, 0)], 0)
     meets = np.flatnonzero((nearest[a] != nearest[b]) & (nearest[a] > 0) & (nearest[b] > 0))

@@ -14,6 +14,7 @@ import numpy as np
 from ...arrays import Mask
 from ...control import Control
 from ...space.shape import RING, stay_joined
+from ...space.units import UnitGraph
 from ..problem import ReserveProblem
 from .regions import Prices
 
@@ -22,8 +23,21 @@ MOST_SWEEPS, WORK = 3000, 2.5e8  # cells times sweeps
 DRIFT, STIFFNESS = 0.1, 1.0  # how a price follows its shortfall: over time, and at once
 
 
+def efforts(graph: UnitGraph) -> list[int]:
+    """The sweeps of each run. On a large grid, a short run comes first, since it may be enough."""
+    if graph.layout is None:
+        return []
+    sweeps = int(min(MOST_SWEEPS, WORK / graph.layout.size))
+    return [sweeps, MOST_SWEEPS] if 2 * sweeps < MOST_SWEEPS else [sweeps]
+
+
 def sculpted(
-    problem: ReserveProblem, selected: Mask, prices: Prices, seed: int, control: Control
+    problem: ReserveProblem,
+    selected: Mask,
+    prices: Prices,
+    sweeps: int,
+    seed: int,
+    control: Control,
 ) -> Mask:
     """From a selection that keeps the rules on parts and holes. It may just miss a target."""
     graph, layout = problem.graph, problem.graph.layout
@@ -56,7 +70,6 @@ def sculpted(
         for top, left in itertools.product((1, 2), repeat=2)
     ]
     movable, selected = free[layout], selected.copy()
-    sweeps = int(min(MOST_SWEEPS, WORK / layout.size))
     allowed = control.seconds_left
     for sweep in range(sweeps):
         if control.expired():

@@ -28,6 +28,7 @@ WIDEST_RANGE = 100.0
 REPAIRED_STARTS = 6
 LARGE = 2500  # units; with more, minimum cuts come first
 HUGE = 40_000  # and with more than this, branch and cut would not get past its first relaxation
+MOST_WITH_CUTS = 150_000  # Shape cuts take 3 kB for each unit, more than a polish is then worth.
 
 
 def search(
@@ -53,7 +54,8 @@ def search(
         bounds = [max(bound, each) for each in bounds]
     if problem.graph.units > HUGE or (tools.quick and problem.graph.units > LARGE):
         steps, least = polish(tools, control.quiet()), min(bounds, default=math.inf)
-        while least < incumbent.goal and not tools.quick and next(steps, False) is None:
+        fits = not problem.rules.need_cuts or problem.graph.units <= MOST_WITH_CUTS
+        while least < incumbent.goal and fits and not tools.quick and next(steps, False) is None:
             pass
         return incumbent.final_bound(least)
     while True:

@@ -62,7 +62,7 @@ class Branch:
         if self._far_from_proof() and self._problem.rules.one_part and known.centres is None:
             for share in (0.3, 0.05):
                 self._scout_near(
-                    joined(self._problem, self._x > 0.5, known.beyond_reach, None, share)
+                    joined(self._problem, self._x > 0.5, known.beyond_reach, None, control, share)
                 )
                 yield
         if len(self._free()) > MOST_TO_PROBE:

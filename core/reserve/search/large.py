@@ -15,7 +15,7 @@ from ..plans.centres import likely_centre
 from ..plans.reshape import joined, reshaped
 from ..prices.pricing import Round, rounds
 from ..prices.regions import Regions, blocks, split
-from ..prices.sculpt import sculpted
+from ..prices.sculpt import efforts, sculpted
 from ..prices.walls import shaped_bounds
 from ..problem import ReserveProblem
 from .exact import Tools
@@ -163,9 +163,10 @@ class LargeSearch:
         """Locks what the shape rules added or took away, and prices the rest again."""
         whole, control = self._problem, self._control
         if self._incumbent.selected is not None and not self._tools.quick:
-            seed, turn = self._tools.solver.seed, control.share(0.6)
-            self._repair(sculpted(whole, self._incumbent.selected, last.prices, seed, turn))
-            yield
+            for sweeps in efforts(whole.graph):
+                plan, seed = self._incumbent.selected, self._tools.solver.seed
+                self._repair(sculpted(whole, plan, last.prices, sweeps, seed, control.share(0.6)))
+                yield
             yield from self._walled(last)
         if self._incumbent.selected is not None:
             yield from self._moved(self._incumbent.selected)
@@ -174,7 +175,7 @@ class LargeSearch:
             while failures < PATIENCE:
                 before, centre, shaped = self._incumbent.objective, self._centre(selected), selected
                 if whole.rules.one_part:
-                    shaped = joined(problem, selected, problem.locked_out, centre, share)
+                    shaped = joined(problem, selected, problem.locked_out, centre, control, share)
                 if (
                     found := reshaped(problem, shaped, problem.locked_out, centre, control)
                 ) is None:

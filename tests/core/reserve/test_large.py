@@ -164,19 +164,19 @@ def test_every_plan_keeps_every_rule(solver, monkeypatch, rules, huge):
 def test_a_speckled_map_is_proven_closer_than_its_shape_rules_cost(solver, monkeypatch):
     monkeypatch.setattr(best_first, "HUGE", 0)
     monkeypatch.setattr(sculpt, "MOST_SWEEPS", 300)
+    monkeypatch.setattr(sculpt, "WORK", 1e5)  # so that a longer run follows the first
     problem = wide(0, Rules(True, True), (55, 55), weight=0.2).problem()
     loose = best_reserve(problem.with_rules(Rules()), solver, 1, Control())
     shaped = best_reserve(problem, solver, 12, Control())
     assert shaped.proof.bound > loose.proof.objective
 
 
-def test_sculpting_keeps_one_part_without_holes(monkeypatch):
-    monkeypatch.setattr(sculpt, "MOST_SWEEPS", 200)
+def test_sculpting_keeps_one_part_without_holes():
     problem = wide(0, Rules(True, True), (30, 31), weight=0.2).problem()
     with mincut.MinCut(problem.graph, Control()) as cutter:
         prices = next(rounds(problem, cutter, [], 0, Control())).prices
     start = (np.arange(problem.graph.nodes) % 31 > 19) & ~problem.locked_out
-    selected = sculpt.sculpted(problem, start, prices, 0, Control())
+    selected = sculpt.sculpted(problem, start, prices, 200, 0, Control())
     shape = measure(selected[problem.graph.layout])
     assert (shape.parts, shape.holes) == (1, 0) and (selected != start).sum() > 30
 
