@@ -22,12 +22,16 @@ def areas_with_room(problem: ReserveProblem) -> list[Mask]:
     return [area for area in areas if area[problem.locked_in].all()]
 
 
-def holdings(problem: ReserveProblem, labels: Ints) -> np.ndarray:
-    """[feature, label]: the amounts in each group of nodes. Nodes labelled −1 are in none."""
+def membership(labels: Ints) -> sparse.csr_matrix:
+    """[node, label]: 1 for each node's group. Nodes labelled −1 are in none."""
     nodes = np.flatnonzero(labels >= 0)
     shape = (len(labels), labels.max(initial=0) + 1)
-    members = sparse.csr_matrix((np.ones(len(nodes)), (nodes, labels[nodes])), shape)
-    return np.asarray((problem.amounts @ members).toarray())
+    return sparse.csr_matrix((np.ones(len(nodes)), (nodes, labels[nodes])), shape)
+
+
+def holdings(problem: ReserveProblem, labels: Ints) -> np.ndarray:
+    """[feature, label]: the amounts in each group of nodes."""
+    return np.asarray((problem.amounts @ membership(labels)).toarray())
 
 
 def fewest_units(problem: ReserveProblem) -> int:

@@ -122,8 +122,12 @@ class UnitGraph:
             return np.zeros(0, int)
         return np.asarray(self.borders[a, b]).ravel() - 1
 
+    def crossed(self, selected: Mask) -> Mask:
+        """The borders on a selection's perimeter."""
+        return selected[self.first] != selected[self.second]
+
     def perimeter(self, selected: Mask) -> float:
-        return float(self.length[selected[self.first] != selected[self.second]].sum())
+        return float(self.length[self.crossed(selected)].sum())
 
     def beside(self, group: Mask) -> Mask:
         """The nodes that border a group and are not in it."""
@@ -158,7 +162,7 @@ class UnitGraph:
         """Steps to the units that line a selection's edge. Beyond `limit`, at least that."""
         units = np.arange(self.nodes) < self.units
         edge = np.zeros(self.nodes, bool)
-        crossed = selected[self.first] != selected[self.second]
+        crossed = self.crossed(selected)
         edge[self.first[crossed]] = edge[self.second[crossed]] = True
         if self.layout is None or not edge.any():
             return self.steps(units, np.flatnonzero(edge & units), limit)

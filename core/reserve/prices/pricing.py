@@ -111,6 +111,5 @@ def cheapest(
     paid += [weight * graph.perimeter(selected)]
     paid += [-prices.perimeter * problem.longest_perimeter] if prices.perimeter else []
     if surcharge is not None:
-        crossed = selected[graph.first] != selected[graph.second]
-        paid += [surcharge.borders[crossed].sum(), surcharge.constant]
+        paid += [surcharge.borders[graph.crossed(selected)].sum(), surcharge.constant]
     return selected, float(sum(paid) - rounding - 1e-12 * np.abs(paid).sum())

@@ -86,11 +86,11 @@ def sculpted(
                 np.maximum(targets + 3 * DRIFT * usual * short, 0),
                 np.maximum(caps + 3 * DRIFT * each_cell * over, 0),
             )
-            gains = (
-                problem.amounts.T @ np.maximum(targets + STIFFNESS * usual * short, 0)
-                - problem.cost
-            )
-            gains -= problem.earlier.T @ np.maximum(caps + STIFFNESS * each_cell * over, 0)
+            gains = Prices(
+                np.maximum(targets + STIFFNESS * usual * short, 0),
+                np.maximum(caps + STIFFNESS * each_cell * over, 0),
+                prices.perimeter,
+            ).gains(problem)
             gains = np.clip((gains - 4 * weight) / scale, -1e6, 1e6).astype(np.float32)[layout]
         heat = HOT * (COLD / HOT) ** done
         for own, *ring in quarters:

@@ -21,6 +21,7 @@ from ...arrays import Floats, Ints, Mask
 from ...control import Control
 from ...solvers.mincut import MinCut
 from ..problem import ReserveProblem
+from ..room import membership
 from .pricing import Surcharge, cheapest
 from .regions import Prices
 
@@ -61,14 +62,12 @@ class Walls:
         graph, side = self._graph, selected == self._reserve
         labels, nodes = graph.groups(side), np.flatnonzero(side)
         nodes = nodes[np.argsort(gains[nodes] if self._reserve else -gains[nodes], kind="stable")]
-        members = sparse.csr_matrix(
-            (np.ones(len(nodes)), (labels[nodes], nodes)), (labels.max() + 1, graph.nodes)
-        )
+        members = membership(labels).T.tocsr()
         keenest = np.full(members.shape[0], -1)
         keenest[labels[nodes]] = nodes
         keys = members @ self._tags + keenest
         new = np.flatnonzero((keenest >= 0) & self._astray(members) & ~np.isin(keys, self._keys))
-        edge = np.flatnonzero(side[graph.first] != side[graph.second])
+        edge = np.flatnonzero(graph.crossed(selected))
         owners = np.maximum(labels[graph.first[edge]], labels[graph.second[edge]])
         borders = sparse.csr_matrix(
             (np.ones(len(edge)), (owners, edge)), (len(keys), len(graph.first))
@@ -110,7 +109,7 @@ def shaped_bounds(
 ) -> Iterator[float]:
     """Bounds that tend to rise. `gap` is how far a plan is above the bound at these prices."""
     rules = problem.rules
-    sides = [Walls(problem, True)] * rules.one_part + [Walls(problem, False)] * rules.no_holes
+    sides = [Walls(problem, each) for each in [True] * rules.one_part + [False] * rules.no_holes]
     gains = prices.gains(problem)
     wanted = np.where(problem.needed > 0, problem.needed, np.inf)
     # What a target's price would be if all cost the same.
