@@ -11,6 +11,8 @@ from .algorithms.sample_project import load_sample
 from .algorithms.support.compat import QAction
 from .algorithms.support.profile import use_packages
 from .algorithms.support.text import tr
+from .algorithms.unavailable import advice
+from .core.solvers.packages import importable
 
 MENU = "&Zonewright"
 
@@ -44,7 +46,10 @@ class ZonewrightPlugin:
     def _open_sample(self) -> None:
         import processing
 
-        if self._iface.newProject(True):  # It asks first, if there is unsaved work.
+        if not importable("scipy"):
+            self._iface.messageBar().pushWarning("Zonewright", advice())
+            processing.execAlgorithmDialog("zonewright:checksetup", {"INSTALL": True})
+        elif self._iface.newProject(True):  # It asks first, if there is unsaved work.
             parameters = load_sample(QgsProject.instance())
             self._iface.zoomFull()
             dialog = processing.createAlgorithmDialog("zonewright:zoneactivity", parameters)

@@ -6,35 +6,31 @@ import platform
 from importlib import import_module
 from typing import Any
 
-import numpy as np
-from qgis.core import Qgis, QgsProcessingOutputString
+from qgis.core import Qgis, QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputString
+from qgis.PyQt.QtCore import QTimer
 
 from ..core.control import Control
 from ..core.errors import Cancelled, Message, ZonewrightError
 from ..core.solvers import packages
-from ..core.solvers.program import Program, Rows
-from ..core.solvers.solver import Choice, Solver
+from ..core.solvers.installing import install
 from .support import parameters, profile
-from .support.algorithm import Algorithm, Work
+from .support.listed import Listed, plain_errors
 from .support.run import Run
 from .support.text import tr
-from .support.writing.outputs import Outputs
+from .unavailable import Unavailable
 
 
-class CheckSetupAlgorithm(Algorithm):
+class CheckSetupAlgorithm(Listed):
+    """It must load without SciPy, since it is what installs that."""
+
     def name(self) -> str:
         return "checksetup"
 
-    def displayName(self) -> str:
-        return tr("Check the setup")
-
-    def groupId(self) -> str:
-        return "setup"
-
     def shortHelpString(self) -> str:
         return tr(
-            "Tries each solver on a small problem, and lists what works. Every algorithm runs with "
-            "what QGIS ships, and many run much faster with a few free packages."
+            "Tries each solver on a small problem, lists what works, and can install what is "
+            "missing. Many runs are much faster with a few free packages, and some builds of QGIS "
+            "lack one that Zonewright needs."
         )
 
     def definitions(self) -> list[Any]:
@@ -46,32 +42,52 @@ class CheckSetupAlgorithm(Algorithm):
                 False,
             ),
             QgsProcessingOutputString("SOLVERS", tr("The solvers that work")),
-            QgsProcessingOutputString("MISSING", tr("The optional packages that are missing")),
+            QgsProcessingOutputString("MISSING", tr("The packages that are missing")),
         ]
 
-    def plan(self, run: Run) -> Work:
-        install, control = run.flag("INSTALL"), run.control
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        run = Run(self, parameters, context, feedback)
+        with plain_errors():
+            if run.flag("INSTALL"):
+                _install(run.control)
+            return _checked(run.control)
 
-        def work(outputs: Outputs) -> dict[str, Any]:
-            if install:
-                _install(control)
-            versions = [f"QGIS {Qgis.QGIS_VERSION}", f"Python {platform.python_version()}"]
-            for name in ("numpy", "scipy", "matplotlib", "jinja2", *packages.MODULES.values()):
-                if packages.importable(name):
-                    versions.append(
-                        f"{name} {getattr(import_module(name), '__version__', '')}".strip()
-                    )
-                elif name in ("matplotlib", "jinja2"):
-                    control.warn(Message("Reports cannot be made without {name}.", name=name))
-            control.note(Message("Found: {versions}.", versions=versions))
-            working = list(filter(None, (_tried(each, control) for each in list(Choice)[1:])))
-            control.note(Message("These solvers work: {names}.", names=working))
-            if lacking := packages.missing():
-                text = "These optional packages are missing: {names}. Run this again with INSTALL."
-                control.warn(Message(text, names=lacking))
-            return {"SOLVERS": ", ".join(working), "MISSING": ", ".join(lacking)}
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        """On the main thread. With SciPy installed, the other algorithms can now load."""
+        provider = self.provider()
+        listed = [] if provider is None else provider.algorithms()
+        if any(isinstance(each, Unavailable) for each in listed) and packages.importable("scipy"):
+            QTimer.singleShot(0, provider.refreshAlgorithms)  # It deletes those in use until then.
+        return {}
 
-        return work
+
+def _checked(control: Control) -> dict[str, Any]:
+    versions = [f"QGIS {Qgis.QGIS_VERSION}", f"Python {platform.python_version()}"]
+    for name in filter(packages.importable, ("numpy", *packages.MODULES.values())):
+        versions.append(f"{name} {getattr(import_module(name), '__version__', '')}".strip())
+    control.note(Message("Found: {versions}.", versions=versions))
+    lacking, working = packages.missing(), []
+    if "scipy" not in lacking:
+        from ..core.solvers.trial import working_solvers
+
+        working = working_solvers(control)
+    if working:
+        control.note(Message("These solvers work: {names}.", names=working))
+    else:
+        control.warn(Message("No solver works yet, so no plan can be made."))
+    if {"matplotlib", "Jinja2"} & set(lacking):
+        control.warn(Message("Reports cannot be made yet."))
+    if lacking:
+        text = "These packages are missing: {names}. Run this again with INSTALL."
+        control.warn(Message(text, names=lacking))
+    return {"SOLVERS": ", ".join(working), "MISSING": ", ".join(lacking)}
 
 
 def _install(control: Control) -> None:
@@ -80,32 +96,14 @@ def _install(control: Control) -> None:
         control.progress(0.8 * done / len(wanted))
         control.note(Message("Installing {name}.", name=package))
         try:
-            packages.install(package, profile.packages_folder() / package, control)
+            install(package, profile.packages_folder() / package, control)
         except Cancelled:
             raise
         except (ZonewrightError, OSError) as error:
             failures.append(
                 Message("{name}: {why}", name=package, why=getattr(error, "message", error))
             )
-    profile.use_packages()
     if failures:
         raise ZonewrightError(
             "These packages could not be installed: {failures}", failures=failures
         )
-
-
-def _tried(choice: Choice, control: Control) -> str | None:
-    """The solver's name, if it solves a knapsack whose relaxation is not whole."""
-    weights, ones = np.array([5.0, 4.0, 3.0]), np.ones(3)
-    program = Program(weights + 1, Rows.of(weights[None], upper=6), 0 * ones, ones, ones > 0, True)
-    try:
-        with Solver(choice) as solver:
-            return (
-                solver.name
-                if solver.solve(program, control.within(30).quiet()).objective == 6
-                else None
-            )
-    except Cancelled:
-        raise
-    except ZonewrightError:
-        return None

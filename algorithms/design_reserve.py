@@ -20,12 +20,6 @@ class DesignReserveAlgorithm(Algorithm):
     def name(self) -> str:
         return "designreserve"
 
-    def displayName(self) -> str:
-        return tr("Design a reserve")
-
-    def groupId(self) -> str:
-        return "reserves"
-
     def shortHelpString(self) -> str:
         return tr(
             "Finds the cheapest set of cells that holds a target share of every conservation "

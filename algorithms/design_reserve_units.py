@@ -18,12 +18,6 @@ class DesignReserveUnitsAlgorithm(Algorithm):
     def name(self) -> str:
         return "designreserveunits"
 
-    def displayName(self) -> str:
-        return tr("Design a reserve on polygon units")
-
-    def groupId(self) -> str:
-        return "reserves"
-
     def shortHelpString(self) -> str:
         return tr(
             "Finds the cheapest set of hexagons, parcels or other polygons that holds a target "

@@ -46,12 +46,6 @@ class EvaluatePlanAlgorithm(Algorithm):
     def name(self) -> str:
         return "evaluateplan"
 
-    def displayName(self) -> str:
-        return tr("Evaluate a plan")
-
-    def groupId(self) -> str:
-        return "reserves"
-
     def shortHelpString(self) -> str:
         return tr(
             "Measures any plan, whoever made it: its cost, area, perimeter, parts, holes, radius "

@@ -18,12 +18,6 @@ class FeasibleAreaAlgorithm(Algorithm):
     def name(self) -> str:
         return "feasiblearea"
 
-    def displayName(self) -> str:
-        return tr("Feasible area")
-
-    def groupId(self) -> str:
-        return "zoning"
-
     def shortHelpString(self) -> str:
         return tr(
             "Finds the cells where a new activity may go: those that have interest data, hold no "

@@ -25,12 +25,6 @@ class FindSiteAlgorithm(Algorithm):
     def name(self) -> str:
         return "findsite"
 
-    def displayName(self) -> str:
-        return tr("Find the best compact site")
-
-    def groupId(self) -> str:
-        return "sites"
-
     def shortHelpString(self) -> str:
         return tr(
             "Finds the site of a given size that is best under several criteria, and compact. The "
@@ -68,6 +62,7 @@ class FindSiteAlgorithm(Algorithm):
             run.number("GROWTH_SHARE") / 100,
             settings.seed,
         )
+        run.expect_bands("OUTPUT_RASTER", 1 + wishes.count)
         unused = HMSL_KEYS if method is SiteMethod.EXACT else ()
         about = RunFacts(run, {*unused, *alternatives.unused(wishes)})
 
@@ -86,7 +81,7 @@ class FindSiteAlgorithm(Algorithm):
             best = [checked(problem, each.option.units, each.proof) for each in found.members]
             comparison = Comparison([each.cells for each in best], proofs)
             comparison.check(wishes)
-            results = solving.results(proofs, False, control, found.complete)
+            results = solving.results(proofs, False, control, found.cut_short)
             sites.write(outputs, land, best, proofs, [measured(problem, e.units) for e in ranked])
             alternatives.write_tables(outputs, comparison)
             alternatives.write_frequency(outputs, comparison, land.grid, land.study_area)

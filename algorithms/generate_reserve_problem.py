@@ -25,12 +25,6 @@ class GenerateReserveProblemAlgorithm(Algorithm):
     def name(self) -> str:
         return "generatereserveproblem"
 
-    def displayName(self) -> str:
-        return tr("Generate a reserve problem")
-
-    def groupId(self) -> str:
-        return "samples"
-
     def shortHelpString(self) -> str:
         return tr(
             "Makes up features, costs and locked-out islands to try reserve design on, as in "
@@ -84,13 +78,18 @@ class GenerateReserveProblemAlgorithm(Algorithm):
                     most=90,
                 ),
             ),
-            parameters.raster_output("OUTPUT", tr("Features"), tr("A band for each feature.")),
-            parameters.raster_output("COST", tr("Cost"), tr("Drawn evenly from 1 to 10.")),
+            parameters.raster_output(
+                "OUTPUT", tr("Features"), tr("A band for each feature."), floats=True
+            ),
+            parameters.raster_output(
+                "COST", tr("Cost"), tr("Drawn evenly from 1 to 10."), floats=True
+            ),
             parameters.raster_output("LOCKED_OUT", tr("Locked out"), tr("1 locked out, else 0.")),
         ]
 
     def plan(self, run: Run) -> Work:
         grid, count = sample_grid(run, BYTES_PER_CELL), run.integer("FEATURE_COUNT")
+        run.expect_bands("OUTPUT", count)
         recipe = ReserveRecipe(
             *grid.shape,
             epicentres=run.integer("EPICENTRES"),

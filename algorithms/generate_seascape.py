@@ -27,12 +27,6 @@ class GenerateSeascapeAlgorithm(Algorithm):
     def name(self) -> str:
         return "generateseascape"
 
-    def displayName(self) -> str:
-        return tr("Generate a seascape")
-
-    def groupId(self) -> str:
-        return "samples"
-
     def shortHelpString(self) -> str:
         return tr(
             "Makes up a sea to try zoning on, as Basirati et al. (2021) do: mainland along the "
@@ -85,7 +79,9 @@ class GenerateSeascapeAlgorithm(Algorithm):
                     3,
                 ),
             ),
-            parameters.raster_output("OUTPUT", tr("Interest"), tr("NoData on the mainland.")),
+            parameters.raster_output(
+                "OUTPUT", tr("Interest"), tr("NoData on the mainland."), floats=True
+            ),
             parameters.raster_output("PORTS", tr("Ports"), mask_help),
             parameters.raster_output("LANES", tr("Shipping lanes"), mask_help),
             parameters.raster_output(

@@ -2,33 +2,27 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .check_setup import CheckSetupAlgorithm
-from .design_reserve import DesignReserveAlgorithm
-from .design_reserve_units import DesignReserveUnitsAlgorithm
-from .evaluate_plan import EvaluatePlanAlgorithm
-from .feasible_area import FeasibleAreaAlgorithm
-from .find_site import FindSiteAlgorithm
-from .generate_reserve_problem import GenerateReserveProblemAlgorithm
-from .generate_seascape import GenerateSeascapeAlgorithm
-from .solve_marxan import SolveMarxanAlgorithm
-from .support.algorithm import ICONS
-from .zone_activity import ZoneActivityAlgorithm
+from ..core.solvers.packages import importable
+from .catalogue import CATALOGUE
+from .support.listed import ICONS, Listed
+from .unavailable import Unavailable
 
-ALGORITHMS = (
-    FeasibleAreaAlgorithm,
-    ZoneActivityAlgorithm,
-    DesignReserveAlgorithm,
-    DesignReserveUnitsAlgorithm,
-    SolveMarxanAlgorithm,
-    EvaluatePlanAlgorithm,
-    FindSiteAlgorithm,
-    GenerateSeascapeAlgorithm,
-    GenerateReserveProblemAlgorithm,
-    CheckSetupAlgorithm,
-)
+
+def algorithms() -> list[Listed]:
+    """Without SciPy only Check the setup works, and each of the others says so."""
+    has_scipy, found = importable("scipy"), []
+    for name, entry in CATALOGUE.items():
+        if has_scipy or name == "checksetup":
+            module = import_module(f".{entry.module}", __package__)
+            found.append(getattr(module, entry.module.title().replace("_", "") + "Algorithm")())
+        else:
+            found.append(Unavailable(name))
+    return found
 
 
 class ZonewrightProvider(QgsProcessingProvider):
@@ -45,5 +39,5 @@ class ZonewrightProvider(QgsProcessingProvider):
         return str(ICONS / "zonewright.svg")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
-            self.addAlgorithm(algorithm())
+        for algorithm in algorithms():
+            self.addAlgorithm(algorithm)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
+from ..core.folders import new_folder
 from .support.profile import own_folder
 from .support.text import tr
 
@@ -26,7 +26,7 @@ def load_sample(project: QgsProject) -> dict[str, Any]:
     """Adds the layers to the project. Gives parameters for `zoneactivity` on them."""
     own_folder().mkdir(parents=True, exist_ok=True)
     # A folder for each time, since an earlier sample may be open or part of a saved project.
-    folder = Path(tempfile.mkdtemp(prefix="sample-", dir=own_folder()))
+    folder = new_folder(own_folder(), "sample-")
     land, keys = ("COST", "OUTPUT", "LOCKED_OUT"), ("RESTRICTED", "LANES", "PORTS")
     _generated(project, folder, "generatereserveproblem", {}, land, shown=False)
     sea = _generated(project, folder, "generateseascape", {"KIND": 7}, ("OUTPUT", *keys), True)

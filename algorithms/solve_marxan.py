@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingParameterFile, QgsProcessingParameterFolderDestination
 
-from ..core.marxan.results import result_files
+from ..core.marxan.results import result_files, result_pattern
 from .support import parameters
 from .support.algorithm import Algorithm, Work
 from .support.facts import RunFacts
@@ -21,12 +21,6 @@ from .support.writing.outputs import Outputs
 class SolveMarxanAlgorithm(Algorithm):
     def name(self) -> str:
         return "solvemarxan"
-
-    def displayName(self) -> str:
-        return tr("Solve a Marxan project")
-
-    def groupId(self) -> str:
-        return "reserves"
 
     def shortHelpString(self) -> str:
         return tr(
@@ -71,6 +65,7 @@ class SolveMarxanAlgorithm(Algorithm):
         about = RunFacts(run, designer.unused)
 
         def work(outputs: Outputs) -> dict[str, Any]:
+            outputs.expect_files("MARXAN_FOLDER", result_pattern(inputs.settings))
             with designer.settings.solver() as solver:
                 project, units = inputs.read(designer.rules, run.control.stage(0, 0.1))
                 design = designer.design(units, solver, about, outputs)

@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.errors import Message, ZonewrightError
-from ..core.pareto import check_point_count
+from ..core.pareto import MANY_POINTS, check_point_count
 from ..core.portfolio.comparison import Comparison
 from ..core.portfolio.methods import portfolio
 from ..core.typed import parse_list
@@ -33,12 +33,6 @@ BYTES_PER_CELL = 150
 class ZoneActivityAlgorithm(Algorithm):
     def name(self) -> str:
         return "zoneactivity"
-
-    def displayName(self) -> str:
-        return tr("Zone a new activity")
-
-    def groupId(self) -> str:
-        return "zoning"
 
     def shortHelpString(self) -> str:
         return tr(
@@ -116,6 +110,7 @@ class ZoneActivityAlgorithm(Algorithm):
                 "Alternatives need a single objective. Among the advanced parameters, choose the "
                 "weighted sum (METHOD) and give one weight λ (LAMBDAS)."
             )
+        run.expect_bands("OUTPUT_RASTER", len(weights) + wishes.count or points or MANY_POINTS)
         unused = {"LAMBDAS" if is_front else "FRONT_POINTS", *alternatives.unused(wishes)}
         about = RunFacts(run, unused)
 
@@ -126,10 +121,11 @@ class ZoneActivityAlgorithm(Algorithm):
                 sea = inputs.read(BYTES_PER_CELL, control.stage(0, 0.1))
                 if not sea.feasible.cells:
                     raise ZonewrightError("{why}", why=sea.feasible.why_empty())
+                sea.grid.warn_of_seam(sea.feasible.mask, control)
                 buffered, stage = time.monotonic(), control.stage(0.1, 0.9)
                 shape = (count, least, most, connected, sea.grid.ground.aspects())
                 problem = ZoningProblem(sea.interest, sea.feasible.mask, *shape)
-                complete = True
+                cut_short = None
                 if is_front:
                     solutions = pareto_front(problem, points, solver, gap, stage)
                 elif wishes.count:
@@ -137,7 +133,7 @@ class ZoneActivityAlgorithm(Algorithm):
                     solutions = [
                         Solution(e.option.plan, e.proof, weights[0]) for e in found.members
                     ]
-                    complete = found.complete
+                    cut_short = found.cut_short
                 else:
                     solutions = weighted_sums(problem, weights, solver, gap, stage)
                 seconds = time.monotonic() - buffered
@@ -152,7 +148,7 @@ class ZoneActivityAlgorithm(Algorithm):
             comparison = Comparison([e.plan.cells for e in solutions], proofs, len(weights) == 1)
             if wishes.count:
                 comparison.check(wishes)
-            results = solving.results(proofs, is_front, control, complete)
+            results = solving.results(proofs, is_front, control, cut_short)
             alternatives.write_tables(outputs, comparison)
             alternatives.write_frequency(outputs, comparison, sea.grid, ~np.isnan(sea.interest))
             zones.write(outputs, sea, solutions, measured)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from .errors import Cancelled, Message
 
@@ -17,6 +17,13 @@ def _ignore(_: object) -> None:
 SECONDS_BETWEEN_NOTES = 5.0
 
 
+@dataclass
+class _Haste:
+    """Shared by a control and all that are made from it."""
+
+    felt: bool = False
+
+
 @dataclass(frozen=True)
 class Control:
     deadline: float = math.inf  # on the clock of time.monotonic
@@ -24,6 +31,8 @@ class Control:
     progress: Callable[[float], None] = _ignore  # from 0 to 1
     note: Callable[[Message], None] = _ignore
     warn: Callable[[Message], None] = _ignore
+    _haste: _Haste = field(default_factory=_Haste)
+    _outer_deadline: float = math.inf  # of the control that this one has a share of
 
     def check(self) -> None:
         if self.cancelled():
@@ -32,14 +41,34 @@ class Control:
     def expired(self) -> bool:
         """Whether time is up. Raises if the run is cancelled, so a loop needs only this call."""
         self.check()
-        return time.monotonic() >= self.deadline
+        if time.monotonic() < self.deadline:
+            return False
+        self.record_haste()
+        return True
+
+    def record_haste(self) -> None:
+        self._haste.felt = True
+
+    @property
+    def hurried(self) -> bool:
+        """Whether the clock has cut any step of the run short, so that more time could help."""
+        return self._haste.felt
 
     @property
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
 
     def within(self, seconds: float) -> Control:
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        deadline = min(self.deadline, time.monotonic() + seconds)
+        return replace(self, deadline=deadline, _outer_deadline=self._run_deadline)
+
+    def overtime(self, seconds: float) -> Control:
+        """For a step without which there is no plan: all the run's time, and at least this much."""
+        return replace(self, deadline=max(self._run_deadline, time.monotonic() + seconds))
+
+    @property
+    def _run_deadline(self) -> float:
+        return self._outer_deadline if self._outer_deadline < math.inf else self.deadline
 
     def share(self, fraction: float) -> Control:
         """The same control with a fraction of the time that is left."""

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
+import os
 import re
+import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from .errors import ZonewrightError
 
@@ -42,8 +46,31 @@ def free_bytes() -> float:
     with suppress(OSError, ValueError):  # A container may allow less than the machine has.
         free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     if math.isinf(free):
-        with suppress(ImportError):
-            import psutil
-
-            free = psutil.virtual_memory().available
+        with suppress(OSError, ValueError, AttributeError):
+            free = _on_windows() if sys.platform == "win32" else _installed()
     return free
+
+
+class _MemoryStatus(ctypes.Structure):
+    """Windows's MEMORYSTATUSEX."""
+
+    _fields_ = (
+        ("length", ctypes.c_uint32),
+        ("load", ctypes.c_uint32),
+        ("physical", ctypes.c_uint64),
+        ("free_physical", ctypes.c_uint64),
+        ("others", ctypes.c_uint64 * 5),
+    )
+
+
+def _on_windows() -> float:
+    status = _MemoryStatus(length=ctypes.sizeof(_MemoryStatus))
+    system: Any = ctypes
+    answered = system.windll.kernel32.GlobalMemoryStatusEx(ctypes.pointer(status))
+    return float(status.free_physical) if answered else math.inf
+
+
+def _installed() -> float:
+    """macOS keeps next to nothing free, and compresses what is in use to make room."""
+    pages = os.sysconf("SC_PHYS_PAGES")
+    return float(pages * os.sysconf("SC_PAGE_SIZE")) if pages > 0 else math.inf

@@ -14,7 +14,7 @@ import numpy as np
 
 from .control import Control
 from .errors import Message, ZonewrightError
-from .proof import Proof, Status
+from .proof import Ending, Proof, Status
 
 T = TypeVar("T")
 
@@ -22,6 +22,7 @@ T = TypeVar("T")
 # the solvers' tolerance, and narrower than the one part in a million that `optimal` allows.
 RESOLUTION = 3e-7
 OUTLINE_POINTS = 6
+MANY_POINTS = 10  # what to expect of a complete front, before it is known
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,16 @@ def cheapest(problem: Biobjective[T], control: Control) -> Point[T]:
 def front(problem: Biobjective[T], points: int, control: Control) -> list[Point[T]]:
     """The front at `points` evenly spaced costs, or all of it for 0, ordered by rising cost."""
     check_point_count(points)
+    ending = Ending(control)
     if points:
-        return _undominated(list(_sampled(problem, points, control).values()))
-    # An outline first, so that a run that hits its limit still spans the whole front.
-    outline = _sampled(problem, OUTLINE_POINTS, control.share(0.7).stage(0, 0.2))
-    found, complete = _filled(problem, outline, control.stage(0.2, 1))
-    if not complete:
-        control.warn(Message("Time ran out before the front was complete: points are missing."))
-    return _undominated(found)
+        found = list(_sampled(problem, points, control).values())
+    else:
+        # An outline first, so that a run that hits its limit still spans the whole front.
+        outline = _sampled(problem, OUTLINE_POINTS, control.share(0.7).stage(0, 0.2))
+        found, complete = _filled(problem, outline, control.stage(0.2, 1))
+        if not complete:
+            control.warn(Message("Time ran out before the front was complete: points are missing."))
+    return [replace(each, proof=ending.final(each.proof)) for each in _undominated(found)]
 
 
 def check_point_count(points: int) -> None:
@@ -94,8 +97,8 @@ def _sampled(problem: Biobjective[T], count: int, control: Control) -> dict[floa
         # The bypass: the last point keeps this limit too, and would only be found again.
         if low.cost < limit < last.cost:
             last = found[limit] = best_within(problem, limit, turn(done))
-    late = [limit for limit, point in found.items() if point.proof.status is Status.TIME_LIMIT]
-    for done, limit in enumerate(late):
+    late = [limit for limit, point in found.items() if point.proof.status.falls_short]
+    for done, limit in enumerate(late if control.hurried else ()):
         if control.expired():
             break
         share = control.share(1 / (len(late) - done)).stage(count / (count + 1), 1)

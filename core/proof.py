@@ -7,14 +7,28 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
 
+from .control import Control
+from .errors import Message, require
+
+AGREEMENT = 1e-6  # An objective and a bound this close, in proportion, are the same number.
+CANCELLATION = 1e-9  # The same for an objective near 0, in proportion to its own terms.
+# Steps take shares of the time that is left, so a search that the clock ends never uses it all.
+LAST_STRETCH = 0.1
+
 
 class Status(Enum):
     """From the strongest to the weakest."""
 
     OPTIMAL = "optimal"
     WITHIN_GAP = "within_gap"
+    STOPPED = "stopped"
     TIME_LIMIT = "time_limit"
     HEURISTIC = "heuristic"
+
+    @property
+    def falls_short(self) -> bool:
+        """Whether a proof was sought and not found."""
+        return self in (Status.STOPPED, Status.TIME_LIMIT)
 
 
 @dataclass(frozen=True)
@@ -26,11 +40,16 @@ class Proof:
 
     @classmethod
     def of(cls, objective: float, bound: float, scale: float, wanted_percent: float) -> Proof:
-        """Judges an objective by a bound that holds for the whole problem (infinite if none)."""
+        """Judges an objective by a bound that holds for the whole problem (infinite if none).
+
+        `scale` is the sum of the sizes of this solution's own terms. What falls short reads as
+        `time_limit` until the search's `Ending` says otherwise.
+        """
+        objective, bound = float(objective), float(bound)
         if not math.isfinite(bound):
             return cls(objective, None, None, Status.TIME_LIMIT)
         distance = abs(bound - objective)
-        if distance <= max(1e-6 * abs(objective), 1e-9 * scale):
+        if distance <= max(AGREEMENT * abs(objective), CANCELLATION * scale):
             return cls(objective, bound, 0.0, Status.OPTIMAL)
         if objective == 0:
             return cls(objective, bound, None, Status.TIME_LIMIT)
@@ -42,6 +61,32 @@ class Proof:
         """This proof, when it also rests on another."""
         both = (self, other)
         return replace(self, gap_percent=largest_gap(both), status=weakest_status(both))
+
+
+class Ending:
+    """Made as a search begins. Afterwards it tells whether time is what ended it."""
+
+    def __init__(self, control: Control) -> None:
+        self._control, self._allowed = control, control.seconds_left
+
+    @property
+    def status(self) -> Status:
+        """Of whatever the search has left unproven."""
+        control = self._control
+        nearly = control.hurried and control.seconds_left < LAST_STRETCH * self._allowed
+        return Status.TIME_LIMIT if nearly or control.expired() else Status.STOPPED
+
+    def final(self, proof: Proof) -> Proof:
+        return replace(proof, status=self.status) if proof.status.falls_short else proof
+
+
+def require_unbeaten(value: float, bound: float, scale: float = 0.0) -> None:
+    """Raises if a valid plan's value, of which less is better, is below a bound that covers it.
+
+    Such a bound is wrong, and so may be all that it has ruled out. It must never be clamped.
+    """
+    slack = AGREEMENT * max(abs(value), scale)
+    require(value == math.inf or value + slack >= bound, Message("it is better than its own bound"))
 
 
 def weakest_status(proofs: Iterable[Proof]) -> Status:

@@ -22,6 +22,16 @@ def parse_number(text: str, decimal_marks: str = "") -> float | None:
     return None if unclear else _number(text)
 
 
+def parse_whole(text: str, decimal_marks: str = "") -> int | None:
+    """With every digit, which a float has only up to 2^53. None unless it is a whole number."""
+    if digits := re.fullmatch(r"([+-]?\d{16,})([.,]0*)?", _tidy(text), re.ASCII):
+        return int(digits[1])
+    number = parse_number(text, decimal_marks)
+    return (
+        int(number) if number is not None and number.is_integer() and abs(number) < 2**53 else None
+    )
+
+
 def parse_list(
     text: str, name: Message, least: float, most: float, count: int | None = None
 ) -> list[float]:

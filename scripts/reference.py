@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 
-from zonewright.algorithms.provider import ALGORITHMS
+from zonewright.algorithms.provider import algorithms
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 INTRODUCTION = """# Reference
@@ -33,8 +33,7 @@ def _row(parameter: Any) -> str:
 
 def page() -> str:
     lines = [INTRODUCTION]
-    for kind in ALGORITHMS:
-        algorithm = kind()
+    for algorithm in algorithms():
         algorithm.initAlgorithm()
         parameters = algorithm.parameterDefinitions()
         lines += [

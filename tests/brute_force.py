@@ -1,5 +1,6 @@
-"""Every plan of a tiny zoning problem, straight from the definitions."""
+"""Every plan of a tiny zoning or site problem, straight from the definitions."""
 
+import itertools
 import math
 
 import numpy as np
@@ -69,3 +70,23 @@ def sampled_front(plans, points):
     front = complete_front(plans)
     limits = np.linspace(front[0][1], front[-1][1], points)
     return sorted({max(p for p in front if p[1] <= limit + 1e-9) for limit in limits})
+
+
+def every_site(problem):
+    cells = {tuple(cell) for cell in np.argwhere(problem.candidates).tolist()}
+    if problem.connected:
+        sites = {frozenset([cell]) for cell in cells}
+        for _ in range(problem.size - 1):
+            sites = {site | {cell} for site in sites for cell in cells & beside(site) - site}
+    else:
+        sites = map(frozenset, itertools.combinations(cells, problem.size))
+    worth = 0
+    for each in problem.criteria:
+        low, high = (end(each.values[problem.candidates]) for end in (np.min, np.max))
+        worth += each.weight * abs(each.values - (low if each.maximise else high)) / (high - low)
+    return {
+        frozenset(r * problem.width + c for r, c in site): sum(
+            worth[cell] + problem.compactness * len(beside([cell]) & site) / 4 for cell in site
+        )
+        for site in sites
+    }

@@ -1,12 +1,15 @@
 import os
 import shutil
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from scipy import optimize
 
 from zonewright.core.errors import ZonewrightError
+from zonewright.core.solvers.packages import OPTIONAL
 from zonewright.core.solvers.solver import Choice, Solver
 
 settings.register_profile(
@@ -19,19 +22,36 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(scope="session", params=["SCIP", "HIGHS", "SciPy", "CBC", "GUROBI", "CPLEX"])
-def any_solver(request):
-    with pytest.MonkeyPatch.context() as patch:
-        if request.param == "SciPy":
-            patch.setitem(sys.modules, "highspy", None)
+@pytest.fixture
+def no_optional_packages(monkeypatch):
+    """For the whole test, so that relaxations and minimum cuts go without them too."""
+    for module in OPTIONAL.values():
+        monkeypatch.setitem(sys.modules, module, None)
+
+
+@pytest.fixture(scope="session")
+def open_solvers():
+    """By name. They are kept, since a child process is slow to start."""
+    with ExitStack() as stack:
+        yield stack, {}
+
+
+@pytest.fixture(params=["SCIP", "HIGHS", "SciPy", "CBC", "GUROBI", "CPLEX"])
+def any_solver(request, open_solvers):
+    name, (stack, solvers) = request.param, open_solvers
+    if name == "SciPy":
+        if not hasattr(optimize, "milp"):
+            pytest.skip("this SciPy has no solver")
+        request.getfixturevalue("no_optional_packages")
+    if name not in solvers:
+        solvers[name] = None
         try:
-            solver = Solver(Choice.HIGHS if request.param == "SciPy" else Choice[request.param])
+            choice = Choice.AUTOMATIC if name == "SciPy" else Choice[name]
+            solvers[name] = stack.enter_context(Solver(choice))
         except ZonewrightError:
-            if request.param not in ("GUROBI", "CPLEX"):
+            if name not in ("GUROBI", "CPLEX"):
                 raise
-            pytest.skip(f"{request.param} is commercial, and not installed")
-    with solver:
-        yield solver
+    return solvers[name] or pytest.skip(f"{name} is commercial, and not installed")
 
 
 @pytest.fixture(scope="session")

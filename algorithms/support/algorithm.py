@@ -2,81 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingException,
-    QgsProcessingFeedback,
-    QgsProcessingOutputDefinition,
-)
-from qgis.PyQt.QtGui import QIcon
+import numpy as np
+from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
 
-from ...core.errors import ZonewrightError
 from ...core.proof import Status
 from ...core.solvers.packages import advise_on_speed
+from .compat import attribute
+from .listed import Listed, plain_errors
+from .reading.opening import raster_from_file
 from .run import Run
-from .text import render, tr
 from .writing.outputs import Outputs
 
-ICONS = Path(__file__).parents[2] / "resources" / "icons"
 SLOW_SECONDS = 10
+LAYER_TYPES = ("raster", "layer", "multilayer")  # of parameters
 
 # Computes and writes, off the main thread. Gives the outputs that are not files.
 Work = Callable[[Outputs], dict[str, Any]]
 
 
-class Algorithm(QgsProcessingAlgorithm):
-    def definitions(self) -> list[Any]:
-        """The parameters and outputs."""
-        raise NotImplementedError
-
+class Algorithm(Listed):
     def plan(self, run: Run) -> Work:
         """Checks the settings and takes hold of the layers, on the thread that owns them."""
         raise NotImplementedError
-
-    def createInstance(self) -> Algorithm:
-        return type(self)()
-
-    def group(self) -> str:
-        groups = {
-            "zoning": tr("Zoning"),
-            "reserves": tr("Reserves"),
-            "sites": tr("Sites"),
-            "setup": tr("Setup"),
-            "samples": tr("Sample data"),
-        }
-        return groups[self.groupId()]
-
-    def icon(self) -> QIcon:
-        return QIcon(self.svgIconPath())
-
-    def svgIconPath(self) -> str:
-        return str(ICONS / f"{self.groupId()}.svg")
-
-    def initAlgorithm(self, configuration: object = None) -> None:
-        for definition in self.definitions():
-            if isinstance(definition, QgsProcessingOutputDefinition):
-                self.addOutput(definition)
-            else:
-                self.addParameter(definition)
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """Catches mistakes while the dialog is still open."""
-        acceptable, why = super().checkParameterValues(parameters, context)
         try:
-            if acceptable:
-                with _plain_errors():
+            with plain_errors():
+                inputs = self._for_qgis_to_check(parameters, context)
+                acceptable, why = super().checkParameterValues({**parameters, **inputs}, context)
+                if acceptable:
                     self.plan(Run(self, parameters, context, QgsProcessingFeedback()))
         except QgsProcessingException as error:
             return False, str(error)
         return acceptable, why
+
+    def _for_qgis_to_check(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> dict[str, Any]:
+        """The layers. QGIS cannot load one variable of a file, and would keep a whole list open."""
+        inputs = {}
+        for each in self.parameterDefinitions():
+            value = parameters.get(each.name())
+            if each.type() in LAYER_TYPES and attribute(value) not in (None, "", []):
+                first = value[0] if isinstance(value, (list, tuple)) else value
+                first = raster_from_file(first, context) or first
+                inputs[each.name()] = [first] if each.type() == "multilayer" else first
+        return inputs
 
     def prepareAlgorithm(
         self,
@@ -87,7 +64,7 @@ class Algorithm(QgsProcessingAlgorithm):
         # QGIS reports a failure here without its cause, so it is kept for `processAlgorithm`.
         self._prepared: tuple[Run, Work] | QgsProcessingException
         try:
-            with _plain_errors():
+            with plain_errors():
                 run = Run(self, parameters, context, feedback)
                 self._prepared = (run, self.plan(run))
         except QgsProcessingException as error:
@@ -106,22 +83,15 @@ class Algorithm(QgsProcessingAlgorithm):
             raise prepared
         run, work = prepared
         run.context = context  # Each thread has a context of its own.
-        with _plain_errors(), Outputs(run) as outputs:
+        with plain_errors(), Outputs(run) as outputs:
             results = work(outputs)
         run.control.progress(1.0)
         if self.outputDefinition("SECONDS") is not None:
             results["SECONDS"] = run.seconds
             if run.seconds > SLOW_SECONDS or results["STATUS"] == Status.TIME_LIMIT.value:
                 advise_on_speed(run.control)
-        return {**outputs.results, **results}
-
-
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    try:
-        yield
-    except ZonewrightError as error:
-        raise QgsProcessingException(render(error.message)) from None
-    except MemoryError:
-        message = tr("The memory ran out. Resample the layers to larger cells, or clip them.")
-        raise QgsProcessingException(message) from None
+        # QGIS drops NumPy's numbers.
+        plain = {
+            key: it.item() if isinstance(it, np.generic) else it for key, it in results.items()
+        }
+        return {**outputs.results, **plain}

@@ -91,7 +91,7 @@ def table_definitions() -> list[Any]:
 
 def frequency_definition() -> Any:
     help = tr("The percent of the solutions that select each cell.")
-    return parameters.raster_output("FREQUENCY", tr("Selection frequency"), help)
+    return parameters.raster_output("FREQUENCY", tr("Selection frequency"), help, floats=True)
 
 
 def wishes_of(run: Run) -> Wishes:

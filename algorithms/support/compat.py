@@ -38,6 +38,15 @@ def gdal_quiet() -> Iterator[None]:
         gdal.PopErrorHandler()
 
 
+def gdal_opened(location: str, flags: int = gdal.OF_RASTER) -> Any:
+    """None if it cannot be opened, whether or not GDAL's exceptions are on."""
+    try:
+        with gdal_quiet():
+            return gdal.OpenEx(location, flags)
+    except RuntimeError:
+        return None
+
+
 def transformed(transform: osr.CoordinateTransformation, points: list[list[float]]) -> Any:
     """A point that fails is infinite. Newer GDALs raise instead, if any plugin asked them to."""
     lenient = osr.ExceptionMgr(False) if hasattr(osr, "ExceptionMgr") else nullcontext()

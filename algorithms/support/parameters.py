@@ -118,9 +118,13 @@ def file_output(key: str, label: str, help: str, kinds: str) -> Parameter:
     return described(QgsProcessingParameterFileDestination(key, label, **extras), help)
 
 
-def raster_output(key: str, label: str, help: str, by_default: bool = True) -> Parameter:
-    extras = _destination(key, by_default)
-    return described(QgsProcessingParameterRasterDestination(key, label, **extras), help)
+def raster_output(
+    key: str, label: str, help: str, by_default: bool = True, floats: bool = False
+) -> Parameter:
+    """Its values are small whole numbers, unless they are `floats`."""
+    parameter = QgsProcessingParameterRasterDestination(key, label, **_destination(key, by_default))
+    parameter.setMetadata({"floats": floats})
+    return described(parameter, help)
 
 
 def polygon_output(key: str, label: str, help: str, by_default: bool = True) -> Parameter:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import importlib
-import site
 import sys
 from pathlib import Path
 
 from qgis.core import QgsApplication
+
+from ...core.solvers.installing import use
 
 
 def own_folder() -> Path:
@@ -20,7 +20,5 @@ def packages_folder() -> Path:
 
 
 def use_packages() -> None:
-    """They come last on the path, so that none can replace what QGIS ships."""
     for folder in sorted(packages_folder().glob("[!.]*")):
-        site.addsitedir(str(folder))
-    importlib.invalidate_caches()
+        use(folder)

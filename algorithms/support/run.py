@@ -19,6 +19,7 @@ from qgis.core import (
 from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
 from .compat import attribute
+from .reading.opening import as_meant, own_name, raster_from_file
 from .reading.sources import RasterSource, Source, VectorSource, source_of
 from .reading.tables import TableSource
 from .text import render, tr
@@ -38,6 +39,7 @@ class Run:
         self.started = time.monotonic()
         self.warnings: list[str] = []
         self.sources: dict[str, Sequence[Source | TableSource]] = {}  # by parameter
+        self.bands: dict[str, int] = {}  # by raster output, where it may have several
         self._feedback = feedback
         self._last_note = ""
         self.control = Control(
@@ -78,10 +80,13 @@ class Run:
         return str(self.algorithm.parameterAsString(self.parameters, key, self.context)).strip()
 
     def raster(self, key: str) -> RasterSource:
-        layer = self.algorithm.parameterAsRasterLayer(self.parameters, key, self.context)
+        given = self.parameters.get(key)
+        layer = raster_from_file(given, self.context) or self.algorithm.parameterAsRasterLayer(
+            self.parameters, key, self.context
+        )
         if layer is None or not layer.isValid():
-            raise self._unreadable(key, self.parameters.get(key))
-        return self._kept(key, [RasterSource(layer)])[0]
+            raise self._unreadable(key, given)
+        return self._kept(key, [RasterSource(layer, own_name(layer, given, self.context))])[0]
 
     def rasters(self, key: str) -> list[RasterSource]:
         sources = self.layers(key)
@@ -98,7 +103,9 @@ class Run:
         return layer
 
     def source(self, key: str) -> Source:
-        return self._kept(key, [source_of(self.layer(key))])[0]
+        given = self.parameters.get(key)
+        layer = raster_from_file(given, self.context) or self.layer(key)
+        return self._kept(key, [self._source_of(layer, given)])[0]
 
     def vector(self, key: str) -> VectorSource:
         if not isinstance(source := self.source(key), VectorSource):
@@ -113,7 +120,7 @@ class Run:
 
     def file(self, key: str) -> TableSource:
         path = self.algorithm.parameterAsFile(self.parameters, key, self.context)
-        return self._kept(key, [TableSource(os.path.basename(path), path, b"")])[0]
+        return self._kept(key, [TableSource(os.path.basename(path), path, "", b"")])[0]
 
     def table(self, key: str) -> TableSource | None:
         if not self.is_set(key):
@@ -126,18 +133,23 @@ class Run:
         if not self.is_set(key):
             return []
         given = self.parameters[key]
-        layers = []
+        sources: list[Source] = []
         # One by one, because QGIS silently drops from a list any layer that it cannot load.
         for each in given if isinstance(given, (list, tuple)) else [given]:
             if attribute(each) in (None, ""):
                 continue
-            found = self.algorithm.parameterAsLayerList({key: each}, key, self.context)
+            found = list(filter(None, [raster_from_file(each, self.context)]))
+            found = found or self.algorithm.parameterAsLayerList({key: each}, key, self.context)
             if not found and isinstance(each, str):
                 found = [QgsProcessingUtils.mapLayerFromString(each, self.context)]
             if not found or not all(layer is not None and layer.isValid() for layer in found):
                 raise self._unreadable(key, each)
-            layers += found
-        return self._kept(key, [source_of(layer) for layer in layers])
+            sources += [self._source_of(layer, each) for layer in found]
+        return self._kept(key, sources)
+
+    def expect_bands(self, key: str, count: int) -> None:
+        """The most that a raster output can have, so that its format is tried before any work."""
+        self.bands[key] = count
 
     def setting(self, key: str) -> str:
         """A parameter's value as a report shows it."""
@@ -149,6 +161,9 @@ class Run:
         if not self.is_set(key) and definition.defaultValue() is None:
             return ""
         return f"{self.number(key):.10g}" if definition.type() == "number" else self.text(key)
+
+    def _source_of(self, layer: QgsMapLayer, given: object) -> Source:
+        return source_of(as_meant(layer), own_name(layer, given, self.context))
 
     def _kept(self, key: str, sources: list[S]) -> list[S]:
         self.sources[key] = sources

@@ -86,20 +86,24 @@ class Solving:
 
 
 def results(
-    proofs: Sequence[Proof], is_front: bool, control: Control, complete: bool = True
+    proofs: Sequence[Proof], is_front: bool, control: Control, cut_short: Status | None = None
 ) -> dict[str, Any]:
-    status = weakest_status(proofs)
-    if status is Status.TIME_LIMIT:
-        control.warn(
-            Message(
+    """`cut_short` is how the search ended, if solutions may be missing."""
+    if count := sum(proof.status.falls_short for proof in proofs):
+        if control.hurried and control.deadline < math.inf:
+            text = (
                 "Every solution is valid, but {count} of {total} could not be proven to be within "
-                "the optimality gap in the time. Allow more time, or a wider gap.",
-                count=sum(proof.status is Status.TIME_LIMIT for proof in proofs),
-                total=len(proofs),
+                "the optimality gap in the time. Allow more time, or a wider gap."
             )
-        )
+        else:
+            text = (
+                "Every solution is valid, but {count} of {total} could not be proven to be within "
+                "the optimality gap. The search has tried all that it can. On fewer, larger units "
+                "it may get closer."
+            )
+        control.warn(Message(text, count=count, total=len(proofs)))
     return {
-        "STATUS": (status if complete else Status.TIME_LIMIT).value,
+        "STATUS": (cut_short or weakest_status(proofs)).value,
         "OBJECTIVE": None if is_front else proofs[0].objective,
         "BOUND": None if is_front else proofs[0].bound,
         "GAP_PERCENT": largest_gap(proofs),

@@ -16,7 +16,7 @@ from ..arrays import Floats, Ints, Mask
 from ..control import Control
 from ..errors import Message, ZonewrightError
 from ..tables import SEPARATORS, Cell, Row, Table, decimal_mark, folded, read_file, texts
-from ..typed import parse_number
+from ..typed import parse_number, parse_whole
 
 CHUNK = 2_000_000  # characters
 HEAD_LINES = 300
@@ -28,6 +28,7 @@ class Layout:
     required: Sequence[str]
     optional: Sequence[str] = ()
     by_place: bool = False  # Without the usual header, the required columns come in their order.
+    ids: Sequence[str] = ()  # the required columns that hold whole numbers, of up to 63 bits
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Columns:
     source: str
     lines: Ints
     values: dict[str, Floats]  # NaN for a blank in an optional column
+    ids: dict[str, Ints]
     names: list[str]  # from a column `name`
 
     def get(self, column: str, usual: float) -> Floats:
@@ -45,9 +47,10 @@ class Columns:
         """The cause may speak of the first wrong row's {value}."""
         if wrong.any():
             row = int(wrong.argmax())
-            message = Message(
-                cause, value=f"{self.values[column][row]:.15g}", column=column, **more
+            value = (
+                self.ids[column][row] if column in self.ids else f"{self.values[column][row]:.15g}"
             )
+            message = Message(cause, value=value, column=column, **more)
             raise Table(self.source, []).fault(Row(int(self.lines[row]), []), message)
 
 
@@ -62,14 +65,17 @@ def read_columns(path: Path, layout: Layout, control: Control) -> Columns:
         Table(path.name, [], decimal_mark(sample, separator)), separator, header, layout
     )
     lines, blocks = [np.zeros(0, np.int32)], [np.zeros((0, len(reader.wanted)))]
+    id_blocks: list[Ints] = [np.zeros((0, len(layout.ids)), np.int64)]
     for first, chunk in _chunks(text, sum(len(line) + 1 for line in head[:skipped]), skipped + 1):
         control.check()
-        numbers, block = reader.read(first, chunk)
+        numbers, block, id_block = reader.read(first, chunk)
+        id_blocks.append(id_block)
         lines.append(numbers.astype(np.int32))
         blocks.append(block)
     del text
     values = dict(zip(reader.wanted, np.concatenate(blocks).T))
-    return Columns(path.name, np.concatenate(lines), values, reader.names)
+    ids = dict(zip(layout.ids, np.concatenate(id_blocks).T))
+    return Columns(path.name, np.concatenate(lines), values, ids, reader.names)
 
 
 def _chunks(text: str, start: int, line: int) -> Iterator[tuple[int, str]]:
@@ -114,22 +120,31 @@ class _Reader:
     def __init__(self, table: Table, separator: str, header: list[str], layout: Layout) -> None:
         self._table, self._separator, self._header, self._layout = table, separator, header, layout
         known = (*layout.required, *layout.optional)
-        self.wanted = [each for each in header if each in known and each != "name"]
+        self.wanted = [
+            each for each in header if each in known and each not in ("name", *layout.ids)
+        ]
         self.names: list[str] = []
 
-    def read(self, first: int, chunk: str) -> tuple[Ints, Floats]:
+    def read(self, first: int, chunk: str) -> tuple[Ints, Floats, Ints]:
+        """The number of each line, its values and its ids."""
         if "name" not in self._header and (quick := self._tidy(first, chunk)) is not None:
             return quick
-        numbers, rows = [], []
+        numbers, rows, ids = [], [], []
         for number, line in enumerate(chunk.split("\n"), first):
             row = Row(number, _split(line, self._separator))
             words = [folded(str(cell)) for cell in row.cells]
             if any(words) and words != self._header:
                 numbers.append(number)
-                rows.append(self._values(row))
-        return np.array(numbers, int), np.array(rows, float).reshape(-1, len(self.wanted))
+                cells = self._cells(row)
+                ids.append([self._id(row, each, cells[each]) for each in self._layout.ids])
+                rows.append([self._value(row, each, cells[each]) for each in self.wanted])
+        return (
+            np.array(numbers, int),
+            np.array(rows, float).reshape(len(numbers), len(self.wanted)),
+            np.array(ids, np.int64).reshape(len(numbers), len(self._layout.ids)),
+        )
 
-    def _tidy(self, first: int, chunk: str) -> tuple[Ints, Floats] | None:
+    def _tidy(self, first: int, chunk: str) -> tuple[Ints, Floats, Ints] | None:
         if self._table.decimal_mark == "," and self._separator != ",":
             if "." in chunk:
                 return None
@@ -147,20 +162,36 @@ class _Reader:
             return None
         if block.shape != (len(filled), len(self._header)) or not np.isfinite(block).all():
             return None
-        return first + np.array(filled), block[:, [self._header.index(e) for e in self.wanted]]
+        values, ids = (
+            block[:, [self._header.index(each) for each in columns]]
+            for columns in (self.wanted, self._layout.ids)
+        )
+        if (ids % 1).any() or (np.abs(ids) >= 2**53).any():  # A float has lost some digits.
+            return None
+        return first + np.array(filled), values, ids.astype(np.int64)
 
-    def _values(self, row: Row) -> list[float]:
+    def _cells(self, row: Row) -> dict[str, Cell]:
         header, last = self._header, len(self._header) - 1
         if header[last] == "name" and self._separator == " ":  # Its name may hold spaces.
             row = Row(row.line, [*row.cells[:last], " ".join(map(str, row.cells[last:]))])
         cells = self._table.cells(row, header)
         if "name" in header:
             self.names.append(str(cells["name"]))
-        values = []
-        for column in self.wanted:
-            blank = folded(str(cells[column])) in BLANKS
-            if blank and column in self._layout.required:
-                raise self._table.fault(row, Message('"{column}" is missing', column=column))
-            quick = None if blank else parse_number(str(cells[column]))
-            values.append(math.nan if blank else quick or self._table.number(row, cells[column]))
-        return values
+        return cells
+
+    def _value(self, row: Row, column: str, cell: Cell) -> float:
+        if folded(str(cell)) not in BLANKS:
+            return parse_number(str(cell)) or self._table.number(row, cell)
+        if column in self._layout.required:
+            raise self._table.fault(row, Message('"{column}" is missing', column=column))
+        return math.nan
+
+    def _id(self, row: Row, column: str, cell: Cell) -> int:
+        number = parse_whole(str(cell), self._table.decimal_mark)
+        if number is not None and abs(number) < 2**63:
+            return number
+        if abs(self._value(row, column, cell)) < 2**53:
+            cause = "the {column} {value} is not a whole number"
+        else:
+            cause = "the {column} {value} is not written in full, with at most 18 digits"
+        raise self._table.fault(row, Message(cause, column=column, value=cell))

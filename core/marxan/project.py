@@ -13,14 +13,15 @@ from ..control import Control
 from ..errors import Message, first_few
 from ..space.units import UnitGraph
 from .columns import Columns, Layout, read_columns
-from .settings import MissingFile, Settings
+from .settings import USUAL_FILES, MissingFile, Settings
 
 UNMODELLED = ("target2", "targetocc", "sepnum", "ptarget1d", "ptarget2d")
-UNITS = Layout(["id"], ["cost", "status", "prob", "xloc", "yloc"])
-FEATURES = Layout(["id"], ["type", "target", "prop", "spf", "name", "sepdistance", *UNMODELLED])
-BLOCKS = Layout(["type"], ["target", "prop", "spf", "sepdistance", *UNMODELLED])
-AMOUNTS = Layout(["species", "pu", "amount"], ["prob"], by_place=True)
-BORDERS = Layout(["id1", "id2", "boundary"], by_place=True)
+TARGETS = ("target", "prop", "spf", "sepdistance", *UNMODELLED)
+UNITS = Layout(["id"], ["cost", "status", "prob", "xloc", "yloc"], ids=["id"])
+FEATURES = Layout(["id"], ["type", "name", *TARGETS], ids=["id"])
+BLOCKS = Layout(["type"], TARGETS, ids=["type"])
+AMOUNTS = Layout(["species", "pu", "amount"], ["prob"], by_place=True, ids=["species", "pu"])
+BORDERS = Layout(["id1", "id2", "boundary"], by_place=True, ids=["id1", "id2"])
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,10 @@ def read_project(path: Path, boundary_weight: float | None, control: Control) ->
     """A boundary weight, if given, overrides the project's."""
     settings, ignored = Settings.read(path), list[str]()
 
-    def read(key: str, usual: str, layout: Layout) -> Columns:
-        columns = read_columns(settings.file(key, usual) or path, layout, control)
+    def read(key: str, layout: Layout) -> Columns:
+        columns = read_columns(
+            settings.file(key, USUAL_FILES.get(key, "")) or path, layout, control
+        )
         if not len(columns.lines):  # as a failed export leaves it
             raise MissingFile('The file "{name}" has no rows.', name=columns.source)
         for column in ("prob", *UNMODELLED):
@@ -50,14 +53,14 @@ def read_project(path: Path, boundary_weight: float | None, control: Control) ->
                 ignored.append(f"{column} ({columns.source})")
         return columns
 
-    units, features = read("PUNAME", "pu.dat", UNITS), read("SPECNAME", "spec.dat", FEATURES)
+    units, features = read("PUNAME", UNITS), read("SPECNAME", FEATURES)
     ids, feature_ids = _ids(units, "id"), _ids(features, "id")
     cost, status = units.values.get("cost", np.ones(len(ids))), units.get("status", 0)
     units.refuse(np.isnan(cost), "id", "unit {value} has no cost")
     units.refuse(cost < 0, "cost", "the cost {value} is negative")
     units.refuse(~np.isin(status, range(4)), "status", "a status is 0, 1, 2 or 3, not {value}")
-    amounts = _amounts(read("PUVSPRNAME", "puvspr.dat", AMOUNTS), features, units, control)
-    blocks = read("BLOCKDEFNAME", "", BLOCKS) if settings.text("BLOCKDEFNAME") else None
+    amounts = _amounts(read("PUVSPRNAME", AMOUNTS), features, units, control)
+    blocks = read("BLOCKDEFNAME", BLOCKS) if settings.text("BLOCKDEFNAME") else None
     targets = _targets(features, blocks, amounts @ np.ones(len(ids)))
     if boundary_weight is None:
         boundary_weight = (
@@ -65,7 +68,7 @@ def read_project(path: Path, boundary_weight: float | None, control: Control) ->
         )
     key, graph = "BOUNDNAME" if settings.text("BOUNDNAME") else "CONNECTIONNAME", None
     try:
-        graph = _graph(read(key, "", BORDERS), units) if settings.text(key) else None
+        graph = _graph(read(key, BORDERS), units) if settings.text(key) else None
     except MissingFile as error:
         if boundary_weight:
             raise
@@ -78,26 +81,29 @@ def read_project(path: Path, boundary_weight: float | None, control: Control) ->
         control.warn(Message(text, names=ignored))
     given = features.names or [""] * len(feature_ids)
     names = [name or str(number) for name, number in zip(given, feature_ids)]
+    # A 0 under `prop` is meant. One under `target` is often only there to make way for `prop`.
+    unstated = np.isnan(features.get("prop" if "prop" in features.values else "target", np.nan))
+    if blank := [names[each] for each in np.flatnonzero(unstated & (targets == 0))]:
+        text = 'The file "{name}" gives no target for these features, so they have none: {names}.'
+        control.warn(Message(text, name=features.source, names=first_few(blank)))
     stated = (ids, cost, status.astype(int), feature_ids, names, amounts, targets)
     return Project(settings, *stated, graph, boundary_weight)
 
 
 def _ids(columns: Columns, name: str) -> Ints:
-    values = columns.values[name]
-    wrong = (values != np.round(values)) | (np.abs(values) > 2**53)
-    columns.refuse(wrong, name, "the {column} {value} is not a whole number")
+    values = columns.ids[name]
     repeated = np.ones(len(values), bool)
     repeated[np.unique(values, return_index=True)[1]] = False
     columns.refuse(repeated, name, "the {column} {value} is repeated")
-    return values.astype(np.int64)
+    return values
 
 
 def _places(columns: Columns, name: str, listing: Columns) -> Ints:
     """The row of each id in the file that lists them."""
-    ids, order = listing.values["id"], np.argsort(listing.values["id"]).astype(np.int32)
-    places = order[np.minimum(np.searchsorted(ids[order], columns.values[name]), len(ids) - 1)]
+    ids, order = listing.ids["id"], np.argsort(listing.ids["id"]).astype(np.int32)
+    places = order[np.minimum(np.searchsorted(ids[order], columns.ids[name]), len(ids) - 1)]
     cause = 'the {column} {value} is not in "{other}"'
-    columns.refuse(ids[places] != columns.values[name], name, cause, other=listing.source)
+    columns.refuse(ids[places] != columns.ids[name], name, cause, other=listing.source)
     return places
 
 
@@ -113,9 +119,9 @@ def _amounts(
         again = np.delete(np.arange(len(keys)), np.unique(keys, return_index=True)[1])
         pairs = [
             Message(
-                "species {species:.0f} in pu {unit:.0f}, line {line}",
-                species=rows.values["species"][at],
-                unit=rows.values["pu"][at],
+                "species {species} in pu {unit}, line {line}",
+                species=rows.ids["species"][at],
+                unit=rows.ids["pu"][at],
                 line=rows.lines[at],
             )
             for at in again[:5]

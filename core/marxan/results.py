@@ -14,6 +14,7 @@ from ..reserve.measures import Measures
 from ..reserve.problem import ReserveProblem
 from ..tables import as_text
 from .project import Project
+from .settings import Settings
 
 # The spaces at the end of two names are Marxan's.
 MISSING_VALUES = (
@@ -27,22 +28,37 @@ SUMMARY = (
 )
 
 
+def result_pattern(settings: Settings) -> re.Pattern[str]:
+    """Matches the name of every file that `result_files` may give."""
+    kinds = {r"r\d{5,}": "SAVERUN", "best": "SAVEBEST", r"mv(best|\d{5,})": "SAVETARGMET"}
+    kinds |= {"sum": "SAVESUMMARY", "ssoln": "SAVESUMSOLN"}
+    names = (
+        re.escape(_file_name(settings, "/", key)).replace("/", kind) for kind, key in kinds.items()
+    )
+    return re.compile("|".join(names), re.IGNORECASE)
+
+
+def _file_name(settings: Settings, kind: str, key: str) -> str:
+    scenario = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", settings.text("SCENNAME"))[:100] or "output"
+    return f"{scenario}_{kind}.{'txt' if _is_text(settings, key) else 'csv'}"
+
+
+def _is_text(settings: Settings, key: str) -> bool:
+    return settings.text(key).split()[:1] == ["2"]
+
+
 def result_files(
     project: Project, problem: ReserveProblem, plans: Sequence[tuple[Mask, Measures]]
 ) -> dict[str, str]:
     """The content of each file by its name. Each solution is a run, and the first is the best."""
     settings, ids, files = project.settings, project.ids.tolist(), {}
-    scenario = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", settings.text("SCENNAME"))[:100] or "output"
-
-    def is_text(key: str) -> bool:
-        return settings.text(key).split()[:1] == ["2"]
 
     def add(name: str, key: str, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
         file = io.StringIO()
         quote = "" if header[0] == "PUID" else '"'
         file.write(",".join(quote + each + quote for each in header) + "\n")
         csv.writer(file, lineterminator="\n").writerows(rows)
-        files[f"{scenario}_{name}.{'txt' if is_text(key) else 'csv'}"] = file.getvalue()
+        files[_file_name(settings, name, key)] = file.getvalue()
 
     summary = []
     for number, (selected, found) in enumerate(plans, 1):
@@ -74,7 +90,9 @@ def result_files(
             )
         ]
         for run, key in [(f"{number:05}", "SAVERUN"), ("best", "SAVEBEST")][: 1 + (number == 1)]:
-            header = ("planning_unit", "solution") if is_text(key) else ("PUID", "SOLUTION")
+            header = (
+                ("planning_unit", "solution") if _is_text(settings, key) else ("PUID", "SOLUTION")
+            )
             add(run if run == "best" else f"r{run}", key, header, zip(ids, chosen.tolist()))
             add(f"mv{run}", "SAVETARGMET", MISSING_VALUES, missing)
         shortfall = float((project.targets - found.held)[~met].sum())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ..typed import parse_number
 
 _LINE = re.compile(r'[\s"]*([A-Za-z][A-Za-z0-9]*)"?[\s,;=|]+(.*)')
 MAX_BYTES = 1_000_000
+USUAL_FILES = {"PUNAME": "pu.dat", "SPECNAME": "spec.dat", "PUVSPRNAME": "puvspr.dat"}
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,15 @@ class Settings:
             )
             raise Table(self.path.name, []).fault(rows[0], cause)
         return None
+
+    def named_files(self) -> list[Path]:
+        """All that the project names or that Marxan would look for, read here or not."""
+        keys = {key: "" for key in self.readings[0] if key.endswith("NAME") and key != "SCENNAME"}
+        files = []
+        for key, usual in {**keys, **USUAL_FILES}.items():
+            with suppress(MissingFile):
+                files.append(self.file(key, usual))
+        return [each for each in files if each is not None]
 
     def file(self, key: str, usual: str = "") -> Path | None:
         """None if the project names none. Projects move between machines, and ignore case."""

@@ -11,7 +11,7 @@ from typing import Generic
 from ..control import Control
 from ..errors import Message, ZonewrightError
 from ..pareto import RESOLUTION
-from ..proof import Proof, Status
+from ..proof import Ending, Proof, Status, require_unbeaten, weakest_status
 from .farthest import Farthest
 from .options import Answer, Apart, Option, T
 from .shelf import Shelf
@@ -57,12 +57,21 @@ class Member(Generic[T]):
 @dataclass(frozen=True)
 class Portfolio(Generic[T]):
     members: list[Member[T]]
-    complete: bool  # False if time ran out before it was known whether there are more.
+    # If the search ended before it was known whether there are more members: how it ended.
+    cut_short: Status | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.cut_short is None
+
+    @property
+    def status(self) -> Status:
+        return self.cut_short or weakest_status(each.proof for each in self.members)
 
 
 def portfolio(source: Source[T], wishes: Wishes, gap: float, control: Control) -> Portfolio[T]:
     """The best plan, then its alternatives. The gap is in percent."""
-    first_gap = gap
+    ending, first_gap = Ending(control), gap
     if wishes.count and wishes.method is not Method.BEST_THAT_DIFFER:
         first_gap = min(gap, wishes.max_loss / 10)  # A loss means little unless the best is known.
     share = max(0.3, 1 / (wishes.count + 1))
@@ -76,7 +85,7 @@ def portfolio(source: Source[T], wishes: Wishes, gap: float, control: Control) -
                 break
             builder.members.append(member)
         else:
-            return builder.finished()
+            return builder.finished(ending)
 
 
 class _Builder(Generic[T]):
@@ -89,7 +98,7 @@ class _Builder(Generic[T]):
         self.best, self._bound = first.option, first.bound
         self.members = [self._member(self.best, first.bound)]
         # What counts as a tie. Near 0, it has to stay above the solvers' tolerance.
-        size, scale = abs(self.best.value), source.scale
+        size, scale = abs(self.best.value), source.scale(self.best)
         self.slack = RESOLUTION * size + scale * (1e-8 if size > 1e-9 * scale else 1e-5)
         self._ceiling = self._at_loss(wishes.max_loss) + self.slack
         self._none_left: Message | None = None
@@ -112,16 +121,20 @@ class _Builder(Generic[T]):
                 return
             yield member
 
-    def finished(self) -> Portfolio[T]:
+    def finished(self, ending: Ending) -> Portfolio[T]:
         found, asked = len(self.members) - 1, self._wishes.count
         if found < asked:
-            why = self._none_left or Message("time ran out, and there may be more")
+            why = self._none_left or Message("the search found no other, but there may be more")
+            if self._none_left is None and self._control.hurried:
+                why = Message("time ran out, and there may be more")
             text = "There are {found} alternative(s), not the {asked} asked for: {why}."
             self._control.warn(Message(text, found=found, asked=asked, why=why))
         if asked and self.best.value == 0 and self._wishes.method is not Method.BEST_THAT_DIFFER:
             text = "The best objective is 0, so any percent of loss allows only plans that tie."
             self._control.warn(Message(text))
-        return Portfolio(self.members, found == asked or self._none_left is not None)
+        members = [Member(each.option, ending.final(each.proof)) for each in self.members]
+        complete = found == asked or self._none_left is not None
+        return Portfolio(members, None if complete else ending.status)
 
     def _differing(self, control: Control) -> Member[T] | None:
         """MinDegradation."""
@@ -167,16 +180,21 @@ class _Builder(Generic[T]):
         wishes = self._wishes
         floor = self._at_loss(wishes.min_loss) - self.slack if wishes.min_loss else -math.inf
         shelf = Shelf(self.best, wishes.count, floor, self._ceiling)
-        bound = max(self._source.fill(shelf, self._gap, self._control), self._bound, floor)
-        if bound > self._ceiling - self.slack / 2:
+        unlisted = max(self._source.fill(shelf, self._gap, self._control), self._bound, floor)
+        if unlisted > self._ceiling - self.slack / 2:
             text = "no other plan has a loss between {least:g}% and {most:g}%"
             self._none_left = Message(text, least=wishes.min_loss, most=wishes.max_loss)
-        return (self._member(option, bound) for option in shelf.options)
+        # The best plan that has not come before is this one, or one that was not listed.
+        return (
+            self._member(option, max(self._bound, min(unlisted, option.value)))
+            for option in shelf.options
+        )
 
     def _at_loss(self, percent: float) -> float:
         return self.best.value + abs(self.best.value) * percent / 100 if self.best.value else 0.0
 
     def _member(self, option: Option[T], bound: float) -> Member[T]:
-        sign, bound = self._source.sign, min(bound, option.value)
-        proof = Proof.of(sign * option.value, sign * bound, self._source.scale, self._gap)
+        sign, scale = self._source.sign, self._source.scale(option)
+        require_unbeaten(option.value, bound, scale)
+        proof = Proof.of(sign * option.value, sign * min(bound, option.value), scale, self._gap)
         return Member(option, proof)

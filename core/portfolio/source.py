@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Protocol
 
 from ..control import Control
-from .options import Answer, Apart, T
+from .options import Answer, Apart, Option, T
 from .shelf import Shelf
 
 
@@ -13,7 +13,9 @@ class Source(Protocol[T]):
     """Gaps are in percent. A source may remember plans from one question to the next."""
 
     sign: int  # The objective is sign · value: −1 where it is maximised.
-    scale: float  # the size of the objective's terms, for tolerances near 0
+
+    def scale(self, option: Option[T]) -> float:
+        """The size of this plan's own terms, for tolerances near 0. It is never 0 itself."""
 
     def first(self, gap: float, control: Control) -> Answer[T]:
         """The best plan. Raises if there is none."""

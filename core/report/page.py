@@ -24,8 +24,9 @@ class Facts:
 def require_libraries() -> None:
     if missing := [name for name in ("matplotlib", "jinja2") if find_spec(name) is None]:
         raise ZonewrightError(
-            "The report needs {packages}. Skip the report, or install that for the Python that "
-            "QGIS uses, with your QGIS installer or: python -m pip install {packages}",
+            "The report needs {packages}. Skip the report, or run Check the setup "
+            "(zonewright:checksetup) with INSTALL. By hand, for the Python that QGIS uses: "
+            "python -m pip install {packages}",
             packages=" ".join(missing),
         )
 

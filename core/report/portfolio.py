@@ -10,7 +10,6 @@ import numpy as np
 from ..control import Control
 from ..errors import Translate
 from ..portfolio.comparison import Comparison
-from ..proof import Status
 from . import colours
 from .maps import Map, Mapper, Shapes, Window
 from .plots import numbered_plot
@@ -27,7 +26,7 @@ def portfolio_section(
         return None
     plot = numbered_plot(
         [(loss or 0, d) for loss, d in zip(comparison.losses, comparison.differences[0].tolist())],
-        [each.status is not Status.TIME_LIMIT for each in comparison.proofs],
+        [not each.status.falls_short for each in comparison.proofs],
         translate("Loss (%)"),
         translate("Difference from the best"),
     )

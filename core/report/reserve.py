@@ -11,7 +11,7 @@ from ..arrays import Ints
 from ..control import Control
 from ..errors import Translate
 from ..portfolio.comparison import Comparison
-from ..proof import Proof, Status, weakest_status
+from ..proof import Proof, weakest_status
 from ..reserve.measures import Measures
 from ..reserve.problem import ReserveProblem
 from ..reserve.targets import Targets
@@ -60,7 +60,7 @@ def reserve_html(report: ReserveReport, translate: Translate, control: Control) 
     if comparison is not None and not comparison.same_objective:
         plot = numbered_plot(
             [(each.measures.perimeter, each.measures.cost) for each in report.plans],
-            [each.status is not Status.TIME_LIMIT for each in comparison.proofs],
+            [not each.status.falls_short for each in comparison.proofs],
             translate("Perimeter"),
             translate("Cost"),
             is_front=True,

@@ -11,7 +11,7 @@ from ..arrays import Floats, Ints
 from ..control import Control
 from ..errors import Translate
 from ..portfolio.comparison import Comparison
-from ..proof import Status, largest_gap, weakest_status
+from ..proof import largest_gap, weakest_status
 from ..space.ground import Ground
 from ..zoning.check import MeasuredZone
 from ..zoning.feasible import Activity, FeasibleArea
@@ -67,7 +67,7 @@ def zoning_html(report: ZoningReport, translate: Translate, control: Control) ->
     proofs = [each.proof for each in solutions]
     plot = numbered_plot(
         [(each.plan.spread, each.plan.interest) for each in solutions],
-        [proof.status is not Status.TIME_LIMIT for proof in proofs],
+        [not proof.status.falls_short for proof in proofs],
         translate("Spread (cell widths; less is more compact)"),
         translate("Interest"),
         is_front=portfolio is None,

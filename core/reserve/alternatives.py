@@ -11,15 +11,14 @@ import numpy as np
 
 from ..arrays import Mask
 from ..control import Control
-from ..portfolio.options import Answer, Apart
+from ..portfolio.options import Answer, Apart, Option
 from ..portfolio.shelf import Shelf
 from ..solvers.solver import Solver
 from .faults import rules_at_fault
-from .plans.repair import without_idle_units
 from .problem import ReserveProblem
 from .search.incumbent import SMALL, Incumbent, Lister, option_of
 from .search.moves import moves
-from .solve import NoPlanInTime, improve
+from .solve import NoPlanFound, improve
 
 REMEMBERED = 60
 STAGES = (0.1, 0.4, 1)
@@ -31,17 +30,20 @@ class ReserveSource:
 
     def __init__(self, problem: ReserveProblem, solver: Solver) -> None:
         self._problem, self._solver = problem, solver
-        weights = np.append(problem.cost, problem.boundary_weight)
-        # No objective is a difference, so near 0 only what is below any cost is forgiven.
-        self.scale = float(weights[weights > 0].min()) if weights.any() else 1.0
+        terms = np.append(problem.cost, problem.boundary_weight * problem.graph.length)
+        self._least_term = float(terms[terms > 0].min()) if terms.any() else 1.0
         self._plans: deque[Mask] = deque(maxlen=REMEMBERED)
+
+    def scale(self, option: Option[Mask]) -> float:
+        """No objective is a difference, so near 0 only what is below any cost is forgiven."""
+        return self._least_term
 
     def first(self, gap: float, control: Control) -> Answer[Mask]:
         answer = self.best(Apart(), math.inf, gap, control)
         if answer.option is None and answer.bound == math.inf:
             raise rules_at_fault(self._problem, self._solver, control)
         if answer.option is None:
-            raise NoPlanInTime
+            raise NoPlanFound(control)
         return answer
 
     def best(
@@ -50,9 +52,9 @@ class ReserveSource:
         problem = replace(self._problem, apart=apart)
         incumbent = Incumbent(problem, gap / 100, ceiling)
         bound = improve(incumbent, self._solver, control, self._plans, quick)
-        if incumbent.selected is None:
+        if (plan := incumbent.final_plan(control)) is None:
             return Answer(None, bound)
-        option = option_of(problem, without_idle_units(problem, incumbent.selected, control))
+        option = option_of(problem, plan)
         if not any((option.plan == each).all() for each in self._plans):
             self._plans.append(option.plan)
         return Answer(option if option.value < ceiling else None, bound)
@@ -63,7 +65,7 @@ class ReserveSource:
         shelf.wander([shelf.best], steps, control.share(0.5))
         # Plans multiply so fast with the loss that a level a little too high would swamp the
         # search. So the level rises in stages, each of which leads the way to better plans.
-        staged = shelf.count > FEW and not problem.floor and problem.graph.units <= SMALL
+        staged = shelf.count > FEW and not problem.floor and problem.free_units <= SMALL
         least, bound = max(shelf.floor, shelf.best.value), -math.inf
         for share in STAGES if staged else STAGES[-1:]:
             level = shelf.ceiling if share == 1 else least + share * (shelf.level - least)

@@ -13,7 +13,7 @@ from ..errors import Message, ZonewrightError, first_few
 from ..solvers.solver import Solver
 from .problem import ReserveProblem, Rules
 from .room import areas_with_room, fewest_units, holdings, least_perimeter
-from .solve import NoPlanInTime, best_reserve
+from .solve import NoPlanFound, best_reserve
 
 Where = Callable[[int], Message]  # tells a user where to find a unit
 
@@ -69,7 +69,7 @@ def rules_at_fault(problem: ReserveProblem, solver: Solver, control: Control) ->
         try:
             if best_reserve(problem.with_rules(without), solver, 100, control.within(5)) is None:
                 rules = without
-        except NoPlanInTime:
+        except NoPlanFound:
             continue
     names = _names(rules)
     if rules.max_radius is not None:
@@ -113,7 +113,8 @@ def _why_apart(problem: ReserveProblem, names: Sequence[str], where: Where) -> M
             other=where(int(apart[0])),
         )
     held = holdings(problem, labels)
-    shares = np.minimum(held / np.maximum(problem.needed, 1e-300)[:, None], 1)
+    needed = problem.needed[:, None]
+    shares = np.divide(held, needed, out=np.ones(held.shape), where=held < needed)
     area = labels[locked[0]] if len(locked) else int(shares.sum(axis=0).argmax())
     short = [
         Message(

@@ -15,11 +15,10 @@ from ..proof import Proof, Status
 from ..solvers.solver import Solver
 from .faults import rules_at_fault
 from .plans.boxes import boxes
-from .plans.repair import without_idle_units
 from .problem import ReserveProblem, Solution
 from .room import least_perimeter
 from .search.incumbent import Incumbent
-from .solve import NoPlanInTime, improve
+from .solve import NoPlanFound, improve
 
 WEIGHTS_SHARE = 0.15  # of the time
 
@@ -71,9 +70,8 @@ class _Tradeoff:
     def most_gain(self, max_cost: float, control: Control) -> pareto.Point[Mask]:
         plan, bound = self._solve(self._within(max_cost), self._gap, control)
         if plan is None:
-            raise NoPlanInTime
-        cost = self._cost(plan)
-        return self._point(plan, Proof.of(-cost, -min(bound, cost), 0.0, self._gap))
+            raise NoPlanFound(control)
+        return self._point(plan, Proof.of(-self._cost(plan), -bound, 0.0, self._gap))
 
     def least_cost(self, min_gain: float, control: Control) -> pareto.Point[Mask]:
         if math.isinf(min_gain):
@@ -118,7 +116,7 @@ class _Tradeoff:
                 sure &= bound >= level * (1 - self._gap / 100 - pareto.RESOLUTION)
                 settled.update((end, pair[1]) for end, pair in ends if end == weight)
         if ends or not sure:
-            text = "Time ran out before the ranges of β were proven. The true ones may be narrower."
+            text = "The ranges of β are not proven. The true ones may be narrower."
             control.warn(Message(text))
         return known
 
@@ -126,12 +124,11 @@ class _Tradeoff:
         problem = self._problem
         free = replace(problem, cost=np.zeros_like(problem.cost), boundary_weight=1.0)
         plan, bound = self._solve(free, self._gap, control, hints=boxes(problem, control))
+        if plan is None and bound < math.inf:
+            raise NoPlanFound(control)
         if plan is None:
-            raise (
-                NoPlanInTime if bound < math.inf else rules_at_fault(problem, self._solver, control)
-            )
-        perimeter = problem.graph.perimeter(plan)
-        return self._point(plan, Proof.of(perimeter, min(bound, perimeter), 0.0, self._gap))
+            raise rules_at_fault(problem, self._solver, control)
+        return self._point(plan, Proof.of(problem.graph.perimeter(plan), bound, 0.0, self._gap))
 
     def _solve(
         self,
@@ -143,12 +140,11 @@ class _Tradeoff:
     ) -> tuple[Mask | None, float]:
         incumbent = Incumbent(problem, gap / 100, ceiling)
         bound = improve(incumbent, self._solver, control, [*self._plans, *(hints or [])])
-        if incumbent.selected is None:
+        if (plan := incumbent.final_plan(control)) is None:
             return None, bound
-        plan = without_idle_units(problem, incumbent.selected, control)
         if not any((plan == each).all() for each in self._plans):
             self._plans.append(plan)
-        return plan, bound
+        return plan, incumbent.final_bound(bound)
 
     def _within(self, perimeter: float) -> ReserveProblem:
         problem = self._problem

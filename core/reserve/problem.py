@@ -81,6 +81,11 @@ class ReserveProblem:
         return self.boundary_weight > 0 or self.rules.max_perimeter is not None
 
     @cached_property
+    def free_units(self) -> int:
+        """How many are left to decide. The route depends on this, not on the map's size."""
+        return int(np.count_nonzero(~self.locked_in & ~self.locked_out))
+
+    @cached_property
     def amounts_by_unit(self) -> sparse.csr_matrix:
         return self.amounts.T.tocsr()
 

@@ -47,6 +47,9 @@ def fewest_units(problem: ReserveProblem) -> int:
 
 
 def least_perimeter(problem: ReserveProblem) -> int:
-    """On a raster, that of the fewest cells packed into a square."""
-    on_raster = problem.graph.layout is not None
-    return 2 * math.ceil(2 * math.sqrt(fewest_units(problem))) if on_raster else 0
+    """On a raster, that of the fewest cells packed into a square, or a belt round the Earth."""
+    layout = problem.graph.layout
+    if layout is None:
+        return 0
+    square = 2 * math.ceil(2 * math.sqrt(fewest_units(problem)))
+    return min(square, 2 * (layout.shape[1] - 2)) if problem.graph.wraps else square

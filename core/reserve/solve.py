@@ -4,29 +4,35 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from ..arrays import Mask
 from ..control import Control
 from ..errors import ZonewrightError
-from ..proof import Proof
+from ..proof import Ending, Proof
 from ..solvers.solver import Solver
+from .contraction import contracted
 from .cuts.separator import ShapeCuts
-from .plans.repair import without_idle_units
+from .presolve import with_needed_units_locked, with_useless_units_locked
 from .problem import ReserveProblem, Solution
-from .search.best_first import HUGE, search
+from .search.best_first import search
 from .search.exact import Tools
-from .search.incumbent import Incumbent
+from .search.incumbent import SMALL, Incumbent
 
 
-class NoPlanInTime(ZonewrightError):
-    def __init__(self) -> None:
-        super().__init__(
-            "No reserve that keeps every rule was found in the time, and there may be none. "
-            "Allow more time, or loosen MAX_PERIMETER, MAX_RADIUS or NO_HOLES."
-        )
+class NoPlanFound(ZonewrightError):
+    """Nor is it proven that there is none."""
+
+    def __init__(self, control: Control) -> None:
+        if control.hurried:
+            super().__init__(
+                "No reserve that keeps every rule was found in the time, and there may be none. "
+                "Allow more time, or loosen MAX_PERIMETER, MAX_RADIUS or NO_HOLES."
+            )
+        else:
+            super().__init__(
+                "The search found no reserve that keeps every rule, and there may be none. Loosen "
+                "MAX_PERIMETER, MAX_RADIUS or NO_HOLES, or plan on fewer, larger units."
+            )
 
 
 def best_reserve(
@@ -37,16 +43,16 @@ def best_reserve(
     starts: Sequence[Mask] = (),
 ) -> Solution | None:
     """None if it is proven that there is no plan."""
-    incumbent = Incumbent(problem, gap_percent / 100)
+    incumbent, ending = Incumbent(problem, gap_percent / 100), Ending(control)
     bound = improve(incumbent, solver, control, starts)
-    if incumbent.selected is None:
+    if (selected := incumbent.final_plan(control)) is None:
         if bound < math.inf:
-            raise NoPlanInTime
+            raise NoPlanFound(control)
         return None
-    selected = without_idle_units(problem, incumbent.selected, control)
     objective = problem.objective(selected)
     # No objective is negative and none is a difference, so there is no rounding to forgive near 0.
-    return Solution(selected, Proof.of(objective, min(bound, objective), 0.0, gap_percent))
+    proof = Proof.of(objective, incumbent.final_bound(bound), 0.0, gap_percent)
+    return Solution(selected, ending.final(proof))
 
 
 def improve(
@@ -58,32 +64,14 @@ def improve(
 ) -> float:
     """Searches for plans that beat the incumbent, and gives a bound."""
     control.check()
-    problem = _with_needed_units_locked(incumbent.problem)
+    problem = with_needed_units_locked(incumbent.problem)
     control.check()
-    if not problem.rules.need_cuts and not incumbent.lists_all and problem.graph.units <= HUGE:
-        problem = _with_useless_units_locked(problem)
+    if (contraction := contracted(problem)) is not None:
+        problem, starts = contraction.problem, map(contraction.contract, starts)
+        incumbent.move_to(contraction)
+    control.check()
+    if not problem.rules.need_cuts and not incumbent.lists_all:
+        problem = with_useless_units_locked(problem, control)
+    incumbent.is_small = problem.free_units <= SMALL
     tools = Tools(solver, incumbent, ShapeCuts(problem), quick)
     return search(problem, tools, list(starts), control)
-
-
-def _with_needed_units_locked(problem: ReserveProblem) -> ReserveProblem:
-    """A unit is needed if it holds more of a feature than can be spared."""
-    amounts = problem.amounts
-    spare = amounts @ ~problem.locked_out - problem.needed
-    needed = amounts.data > np.repeat(spare + 1e-12 * problem.targets, np.diff(amounts.indptr))
-    locked_in = problem.locked_in.copy()
-    locked_in[amounts.indices[needed]] = True
-    return replace(problem, locked_in=locked_in & ~problem.locked_out)
-
-
-def _with_useless_units_locked(problem: ReserveProblem) -> ReserveProblem:
-    """A unit is useless if it holds nothing and cannot shorten the perimeter."""
-    graph, locked_out = problem.graph, problem.locked_out.copy()
-    empty = (problem.amounts.T @ np.ones(len(problem.needed)) == 0) & ~problem.locked_in
-    closed = graph.lengths @ locked_out
-    while (
-        useless := empty & ~locked_out & (2 * closed >= graph.outlines * problem.counts_perimeter)
-    ).any():
-        locked_out |= useless
-        closed += np.asarray(graph.lengths[useless].sum(axis=0)).ravel()
-    return replace(problem, locked_out=locked_out)

@@ -6,14 +6,17 @@ import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from ..control import Control
 from ..errors import Message, ZonewrightError, first_few
 from ..tables import Row, Table, folded
-from .targets import Wish
+from .targets import Wish, warn_of_proportion
 
 COLUMNS = ("name", "percent", "amount")
 
 
-def listed_targets(readings: Iterable[Table], names: Sequence[Sequence[str]]) -> dict[int, Wish]:
+def listed_targets(
+    readings: Iterable[Table], names: Sequence[Sequence[str]], control: Control | None = None
+) -> dict[int, Wish]:
     """`names` holds, for each feature, what it may be called.
 
     A text file does not say which code page or separator it has, so it comes in several readings.
@@ -28,15 +31,30 @@ def listed_targets(readings: Iterable[Table], names: Sequence[Sequence[str]]) ->
         source = table.source
         if found := table.below_header(_is_header):
             try:
-                return _wishes(table, *found, features, [known[0] for known in names])
+                wishes = _wishes(table, *found, features, [known[0] for known in names])
             except ZonewrightError as error:
                 errors.append(error)
+            else:
+                _warn_of_slips(table, *found, control or Control())
+                return wishes
     if errors:
         raise errors[0]
     raise ZonewrightError(
         'The table "{table}" needs a header with the columns "name", and "percent" or "amount".',
         table=source,
     )
+
+
+def _warn_of_slips(table: Table, header: list[str], rows: list[Row], control: Control) -> None:
+    if not rows:
+        text = 'The table "{table}" has no rows, so every feature has the general target.'
+        control.warn(Message(text, table=table.source))
+    for row in rows:
+        cell = table.cells(row, header).get("percent", "")
+        if cell != "" and not str(cell).endswith("%"):
+            where = Message('The table "{table}", line {line}', table=table.source, line=row.line)
+            if warn_of_proportion(table.number(row, cell, True), where, control):
+                return
 
 
 def _is_header(cells: list[str]) -> bool:

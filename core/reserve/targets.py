@@ -20,6 +20,17 @@ class Wish:
     is_percent: bool = True
 
 
+def warn_of_proportion(percent: float, where: Message, control: Control) -> bool:
+    """Marxan and prioritizr write 30% as 0.3. Says whether this looks like that."""
+    if 0 < percent < 1:
+        text = (
+            "{where}: targets are percentages from 0 to 100, so {percent:g} asks for only "
+            "{percent:g}%. For {meant:g}%, write {meant:g}."
+        )
+        control.warn(Message(text, where=where, percent=percent, meant=100 * percent))
+    return 0 < percent < 1
+
+
 @dataclass(frozen=True)
 class Targets:
     names: Sequence[str]

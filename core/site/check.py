@@ -44,7 +44,8 @@ def measured(problem: SiteProblem, cells: Ints) -> Site:
 def checked(problem: SiteProblem, cells: Ints, proof: Proof) -> Site:
     """Raises unless every rule and figure holds."""
     require(problem.candidates.flat[cells].all(), Message("a cell is not a candidate"))
-    site, noise = measured(problem, cells), 1e-9 * problem.scale * problem.size
+    site = measured(problem, cells)
+    noise = 1e-9 * site.objective  # No term is negative, so none can cancel another.
     require(site.shape.cells == len(np.ravel(cells)) == problem.size, Message("its size is wrong"))
     require(site.shape.parts == 1 or not problem.connected, Message("it is not in one piece"))
     require(abs(site.objective - proof.objective) <= noise, Message("its objective is misreported"))

@@ -38,8 +38,16 @@ class SiteProblem:
         return self.compactness / 4
 
     @property
-    def scale(self) -> float:
-        return sum(each.weight for each in self.criteria) + self.compactness
+    def most_for_shape(self) -> float:
+        """w_N·M, rounded up by what a bound may lose as it takes the perimeter off again."""
+        return self.compactness * self.size * (1 + 1e-15)
+
+    @cached_property
+    def least_term(self) -> float:
+        """The smallest amount, other than 0, that a cell or a shared side adds to the objective."""
+        least = float(np.min(self.suitability, where=self.suitability > 0, initial=math.inf))
+        least = min(least, self.compactness / 2 or math.inf)
+        return least if least < math.inf else 1.0
 
     @cached_property
     def suitability(self) -> Floats:

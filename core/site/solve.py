@@ -68,21 +68,30 @@ class SiteFinder:
             return portfolio(source, wishes, gap, control.stage(0.6 * bool(starts), 1))
         if wishes.count:
             control.warn(Message("With HMSL, alternatives come only from the sites that it grew."))
-        source_of_ranks = _Ranked(self.candidates, self._problem.scale)
+        source_of_ranks = _Ranked(self._problem, self.candidates)
         found = portfolio(source_of_ranks, wishes, 0, replace(control, deadline=math.inf))
         proofs = (
             Proof(each.proof.objective, None, None, Status.HEURISTIC) for each in found.members
         )
-        return Portfolio([Member(e.option, proof) for e, proof in zip(found.members, proofs)], True)
+        return Portfolio([Member(e.option, proof) for e, proof in zip(found.members, proofs)])
 
 
-class _Ranked:
-    """Knows of no sites but those given. Its bounds hold among them alone."""
-
+class _SiteSource:
     sign = -1
 
-    def __init__(self, sites: list[Option[Ints]], scale: float) -> None:
-        self._sites, self.scale = sites, scale
+    def __init__(self, problem: SiteProblem) -> None:
+        self._problem = problem
+
+    def scale(self, option: Option[Ints]) -> float:
+        return -option.value or self._problem.least_term
+
+
+class _Ranked(_SiteSource):
+    """Knows of no sites but those given. Its bounds hold among them alone."""
+
+    def __init__(self, problem: SiteProblem, sites: list[Option[Ints]]) -> None:
+        super().__init__(problem)
+        self._sites = sites
 
     def first(self, gap: float, control: Control) -> Answer[Ints]:
         return self.best(Apart(), math.inf, gap, control)
@@ -99,13 +108,12 @@ class _Ranked:
         return math.inf
 
 
-class _Proving:
-    sign = -1
-
+class _Proving(_SiteSource):
     def __init__(
         self, problem: SiteProblem, richness: Richness, starts: list[Option[Ints]], solver: Solver
     ) -> None:
-        self._problem, self._solver, self.scale = problem, solver, problem.scale
+        super().__init__(problem)
+        self._solver = solver
         self._sites = [each.units for each in starts]
         self._terrain: Terrain = [(richness, 0.0)]
 
@@ -123,7 +131,7 @@ class _Proving:
         for paid in PAID_SHARES if problem.compactness else ():
             values = levelled(problem.suitability, paid * problem.side_cost, worth_it, turn)
             self._terrain = [(Richness(values, problem.size, control), paid), *self._terrain]
-            peak = np.where(problem.roomy, values, -math.inf).argmax(keepdims=True).ravel()
+            peak = np.array([np.where(problem.roomy, values, -math.inf).argmax()])
             if problem.roomy.flat[peak[0]]:
                 search.offer(improved(problem, grown(problem, values, peak, 0, rng), turn))
         if search.best is not None and problem.size >= ANNEALED_FROM:
@@ -167,7 +175,7 @@ class _Proving:
         problem, taken = self._problem, np.concatenate(apart.earlier)
         values = np.where(problem.roomy, self._terrain[0][0].values, -math.inf)
         values.flat[taken] = -math.inf
-        return improved(problem, values.argmax(keepdims=True).ravel(), control, taken)
+        return improved(problem, np.array([values.argmax()]), control, taken)
 
     def _settled(self, search: Search) -> Answer[Ints]:
         control, problem = search.control, self._problem

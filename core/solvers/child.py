@@ -5,15 +5,13 @@ from __future__ import annotations
 import io
 import json
 import math
-import os
 import queue
 import shutil
-import signal
 import subprocess  # nosec B404
-import sys
 import tempfile
 import threading
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -22,11 +20,15 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..control import Control
 from ..errors import Message, ZonewrightError
+from .processes import end, start_python
 from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings, with_cutoff_row
+from .recovery import failure
+from .waiting import abandoned_on_cancel
+from .worker import with_scipy
 
 WORKER = Path(__file__).parent / "worker"
 POLL_SECONDS = 0.05
-GRACE_SECONDS = 1.5  # for a solver that has hit its time limit to hand over what it has
+GRACE_SECONDS = 1.0  # for a solver that has hit its time limit to hand over what it has
 
 
 class Child:
@@ -38,7 +40,10 @@ class Child:
         self._folder = ""
 
     def offers(self, name: str) -> bool:
-        answer = self._ask(name, {"probe": True}, Control().within(60), None)
+        try:
+            answer = self._ask(name, {"probe": True}, Control().within(60), None)
+        except OSError:
+            return False
         return answer is not None and "error" not in answer
 
     def export(self, program: Program, names: list[str], path: Path, control: Control) -> None:
@@ -54,23 +59,12 @@ class Child:
 
     def solve(self, name: str, program: Program, settings: Settings, control: Control) -> Result:
         self._store(with_cutoff_row(program, settings.cutoff))
-        request = {
-            "gap": settings.gap,
-            "seconds": control.seconds_left,
-            "seed": settings.seed,
-            "tolerance": FEASIBILITY_TOLERANCE,
-        }
-        answer = self._ask(name, request, control, settings)
+        answer = self._ask(name, _request(settings, control), control, settings)
         if answer is None:
             return Result(Outcome.STOPPED, -math.inf)
         if "error" in answer:
-            raise ZonewrightError(
-                "The solver {name} failed: {reason}", name=name, reason=answer["error"]
-            )
-        if answer["values"] is None:
-            return Result(Outcome(answer["status"]), answer["bound"])
-        values = np.array(answer["values"], dtype=float)[: len(program.objective)]
-        return Result(Outcome(answer["status"]), answer["bound"], program.value(values), values)
+            return failure(answer["error"])
+        return _result(program, answer["status"], answer["bound"], answer["values"])
 
     def cut(
         self, graph: tuple[Any, ...], gains: Floats, length: Floats | None, control: Control
@@ -84,9 +78,7 @@ class Child:
             np.save(Path(self._folder, "length.npy"), length)
         answer = self._ask("cuts", {"length": length is not None}, control, None, grace=0.0)
         if answer is not None and "error" in answer:
-            raise ZonewrightError(
-                "The solver {name} failed: {reason}", name="maxflow", reason=answer["error"]
-            )
+            raise OSError(str(answer["error"]))
         return (
             None if answer is None else (np.load(Path(self._folder, "cut.npy")), answer["rounding"])
         )
@@ -95,15 +87,7 @@ class Child:
         process, self._process = self._process, None
         if process is None:
             return
-        # The worker may have a solver of its own running.
-        with suppress(OSError):
-            if sys.platform == "win32":
-                command = ["taskkill", "/F", "/T", "/PID", str(process.pid)]
-                flags = subprocess.CREATE_NO_WINDOW
-                subprocess.run(command, capture_output=True, creationflags=flags)  # noqa: S603 # nosec
-            else:
-                os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+        end(process)
         if process.stdin is not None:
             with suppress(OSError):
                 process.stdin.close()
@@ -111,38 +95,26 @@ class Child:
 
     def _store(self, program: Program, **more: Any) -> None:
         self._start()
-        matrix = program.rows.matrix
-        extra = int(program.constant != 0)  # The constant goes in as a variable that is fixed at 1.
-        np.savez(
-            Path(self._folder, "program.npz"),
-            objective=np.append(program.objective, [program.constant] * extra),
-            lower=np.append(program.lower, np.ones(extra)),
-            upper=np.append(program.upper, np.ones(extra)),
-            integer=np.append(program.integer, np.zeros(extra, bool)),
-            row_lower=program.rows.lower,
-            row_upper=program.rows.upper,
-            starts=matrix.indptr,
-            columns=matrix.indices,
-            weights=matrix.data,
-            **more,
-        )
+        np.savez(Path(self._folder, "program.npz"), **_arrays(program), **more)
 
     def _start(self) -> subprocess.Popen[str]:
         if self._process is None:
-            python = python_program()
+            # Only this user may see the program. No file is moved out of the folder.
             self._folder = tempfile.mkdtemp(prefix="zonewright-")
             self._answers = queue.Queue()
-            self._process = subprocess.Popen(  # noqa: S603 # nosec B603
-                [python, str(WORKER)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                cwd=self._folder,
-                env={**os.environ, "PYTHONPATH": search_path()},
-                text=True,
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+            try:
+                self._process = start_python(
+                    [str(WORKER)],
+                    (),
+                    stderr=subprocess.DEVNULL,
+                    cwd=self._folder,
+                    text=True,
+                    **pipes,
+                )
+            except (OSError, ZonewrightError):
+                shutil.rmtree(self._folder, ignore_errors=True)
+                raise
             arguments = (self._process.stdout, self._answers)
             threading.Thread(target=_listen, args=arguments, daemon=True).start()
         return self._process
@@ -181,24 +153,40 @@ def _listen(pipe: IO[str], answers: queue.Queue[str | None]) -> None:
     answers.put(None)
 
 
-def search_path() -> str:
-    """So that another Python finds the packages that this one does."""
-    return os.pathsep.join(os.path.abspath(path) for path in sys.path if path)
+def solve_with_scipy_here(program: Program, settings: Settings, control: Control) -> Result:
+    """For where no child process works. Cancel and the window may have to wait for it."""
+    arrays = _arrays(with_cutoff_row(program, settings.cutoff))
+    work = partial(with_scipy.solve, arrays, _request(settings, control))
+    return _result(program, *abandoned_on_cancel(work, control))
 
 
-def python_program() -> str:
-    """Inside QGIS, `sys.executable` may be QGIS itself."""
-    running, prefix = Path(sys.executable), Path(sys.exec_prefix)
-    versioned = "python{}.{}".format(*sys.version_info[:2])
-    candidates = [prefix / "bin" / versioned, prefix / "python.exe"]
-    candidates += [running.parent / name for name in (versioned, "bin/python3", "python3")]
-    if running.name.lower().startswith("python"):
-        candidates.insert(0, running)
-    for candidate in candidates:
-        if candidate.is_file():
-            return str(candidate)
-    raise ZonewrightError(
-        "This solver runs in a separate Python, and none was found under {folder}. "
-        "Install the package highspy or pyscipopt, and choose that solver.",
-        folder=prefix,
-    )
+def _arrays(program: Program) -> dict[str, Any]:
+    matrix = program.rows.matrix
+    extra = int(program.constant != 0)  # The constant goes in as a variable that is fixed at 1.
+    return {
+        "objective": np.append(program.objective, [program.constant] * extra),
+        "lower": np.append(program.lower, np.ones(extra)),
+        "upper": np.append(program.upper, np.ones(extra)),
+        "integer": np.append(program.integer, np.zeros(extra, bool)),
+        "row_lower": program.rows.lower,
+        "row_upper": program.rows.upper,
+        "starts": matrix.indptr,
+        "columns": matrix.indices,
+        "weights": matrix.data,
+    }
+
+
+def _request(settings: Settings, control: Control) -> dict[str, Any]:
+    return {
+        "gap": settings.gap,
+        "seconds": control.seconds_left,
+        "seed": settings.seed,
+        "tolerance": FEASIBILITY_TOLERANCE,
+    }
+
+
+def _result(program: Program, status: str, bound: float, values: list[float] | None) -> Result:
+    if values is None:
+        return Result(Outcome(status), bound)
+    point = np.array(values, dtype=float)[: len(program.objective)]
+    return Result(Outcome(status), bound, program.value(point), point)

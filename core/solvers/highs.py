@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..control import Control
-from ..errors import ZonewrightError
 from .program import (
     FEASIBILITY_TOLERANCE,
     Outcome,
@@ -19,6 +18,7 @@ from .program import (
     Settings,
     with_cutoff_row,
 )
+from .recovery import failure
 from .waiting import abandoned_on_cancel
 
 
@@ -29,20 +29,15 @@ def solve(program: Program, settings: Settings, control: Control) -> Result:
 def _solve(program: Program, settings: Settings, control: Control) -> Result:
     import highspy
 
-    model = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "time_limit": control.seconds_left,
-        "mip_rel_gap": float(settings.gap),
-        "mip_abs_gap": 0.0,
-        "presolve": "off",  # In several releases it can cut off the optimum (HiGHS issue 3073).
-        "mip_feasibility_tolerance": FEASIBILITY_TOLERANCE,
-        "random_seed": settings.seed,
-    }
+    model = new_model(
+        time_limit=control.seconds_left,
+        mip_rel_gap=float(settings.gap),
+        mip_abs_gap=0.0,
+        mip_feasibility_tolerance=FEASIBILITY_TOLERANCE,
+        random_seed=settings.seed,
+    )
     if settings.nodes is not None:
-        options["mip_max_nodes"] = settings.nodes
-    for name, value in options.items():
-        model.setOptionValue(name, value)
+        model.setOptionValue("mip_max_nodes", settings.nodes)
     load(model, with_cutoff_row(program, settings.cutoff))
     is_mip = bool(program.integer.any())
 
@@ -59,11 +54,7 @@ def _solve(program: Program, settings: Settings, control: Control) -> Result:
     if status == known.kInfeasible:
         return Result(Outcome.INFEASIBLE, math.inf)
     if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt, known.kSolutionLimit):
-        raise ZonewrightError(
-            "The solver {name} failed: {reason}",
-            name="HiGHS",
-            reason=model.modelStatusToString(status),
-        )
+        return failure(model.modelStatusToString(status))
     outcome = Outcome.SOLVED if status == known.kOptimal else Outcome.STOPPED
     if is_mip:
         bound = info.mip_dual_bound
@@ -73,6 +64,16 @@ def _solve(program: Program, settings: Settings, control: Control) -> Result:
         return Result(Outcome.STOPPED, bound)
     values = np.array(model.getSolution().col_value)
     return Result(outcome, bound, info.objective_function_value, values)
+
+
+def new_model(**options: object) -> Any:
+    import highspy
+
+    model = highspy.Highs()
+    # In several releases, presolve can cut off the optimum (HiGHS issue 3073).
+    for name, value in {"output_flag": False, "presolve": "off", **options}.items():
+        model.setOptionValue(name, value)
+    return model
 
 
 def load(model: Any, program: Program) -> None:
@@ -88,7 +89,7 @@ def load(model: Any, program: Program) -> None:
 
 def add_rows(model: Any, rows: Rows) -> None:
     matrix = rows.matrix
-    model.addRows(
+    status = model.addRows(
         len(rows),
         rows.lower,
         rows.upper,
@@ -97,3 +98,5 @@ def add_rows(model: Any, rows: Rows) -> None:
         matrix.indices,
         matrix.data,
     )
+    if status.name == "kError":  # It would go on without them.
+        raise ValueError("it refused some rows")

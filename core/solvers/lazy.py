@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats
 from ..control import Control
-from .program import Outcome, Program, Result, Settings
-
-Backend = Callable[[Program, Settings, Control], Result]
+from .program import Backend, Outcome, Program, Result, Settings
+from .recovery import attempt
 
 RELAXED_ROUNDS = 30
 ROUNDING = 1e-12
@@ -31,10 +29,13 @@ def solve_in_rounds(
     best = Result(Outcome.STOPPED, -math.inf)
     while not control.expired():
         relax = relaxed_rounds > 0
-        result = backend(program.relaxed() if relax else program, settings, control)
-        best = replace(best, bound=max(best.bound, result.bound))
+        result = attempt(backend, program.relaxed() if relax else program, settings, control)
+        # A back end's bound speaks only of the solutions below the cutoff.
+        best = replace(best, bound=max(best.bound, min(result.bound, settings.cutoff)))
+        if result.status is Outcome.FAILED:
+            return replace(best, status=Outcome.FAILED, reason=result.reason)
         if result.values is None:
-            return best if best.values is not None else replace(result, bound=best.bound)
+            return replace(best, status=result.status)
         rounded = np.where(program.integer, np.round(result.values), result.values)
         whole = not relax or np.allclose(rounded, result.values, rtol=0, atol=1e-9)
         broken = separate(rounded if whole else result.values)
@@ -57,6 +58,6 @@ def solve_in_rounds(
 
 
 def _better(best: Result, program: Program, values: Floats | None) -> Result:
-    if values is None or (best.objective is not None and best.objective < program.value(values)):
+    if values is None:
         return best
-    return replace(best, objective=program.value(values), values=values)
+    return best.with_best_of(replace(best, objective=program.value(values), values=values))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..control import Control
+from ..errors import Message
 from ..space.units import UnitGraph
 from .child import Child
 from .packages import advise_on_speed, importable
@@ -20,7 +21,7 @@ class MinCut:
     def __init__(self, graph: UnitGraph, control: Control) -> None:
         self._graph, self._fast = graph, importable("maxflow")
         self._cutter: Cutter | None = None
-        self._child = Child()
+        self._child, self._child_works = Child(), True
         if not self._fast and graph.nodes > MOST_AT_HAND[False]:
             advise_on_speed(control)
 
@@ -35,20 +36,41 @@ class MinCut:
     ) -> tuple[Mask, float] | None:
         """Maximises Σ gain·x − weight·perimeter. Also gives how much rounding may have lost.
 
-        `extra` is a further cost of cutting each border. None if time runs out.
+        `extra` is a further cost of cutting each border. None if time runs out, or all fails.
         """
         graph, length = self._graph, None
         if extra is not None and extra.any():
             length, weight = weight * graph.length + extra, 1.0
         if not weight or not len(graph.length):
             return gains > 0, 0.0
-        stated = (graph.nodes, graph.first, graph.second, graph.length, self._fast)
         with np.errstate(over="ignore"):
             gains = gains / weight
-        if graph.nodes > MOST_AT_HAND[self._fast]:
-            found = self._child.cut(stated, gains, length, control)
-        else:
-            self._cutter = self._cutter or Cutter(*stated)
-            found = self._cutter.cut(gains, length)
+        found = self._cut(gains, length, control)
         control.check()
         return None if found is None else (found[0], weight * found[1])
+
+    def _cut(
+        self, gains: Floats, length: Floats | None, control: Control
+    ) -> tuple[Mask, float] | None:
+        """Falls back from the child to this process, and from PyMaxflow to SciPy."""
+        graph = self._graph
+        stated = (graph.nodes, graph.first, graph.second, graph.length, self._fast)
+        in_child = self._child_works and graph.nodes > MOST_AT_HAND[self._fast]
+        try:
+            if in_child:
+                return self._child.cut(stated, gains, length, control)
+            self._cutter = self._cutter or Cutter(*stated)
+            return self._cutter.cut(gains, length)
+        except Exception as error:  # Each library has its own kinds.
+            control.check()
+            self._cutter = None
+            text = "A minimum cut failed ({reason}). The search goes on, and may be slower."
+            control.warn(Message(text, reason=getattr(error, "message", error)))
+        if in_child:
+            self._child_works = False
+            self._child.close()
+        elif self._fast:
+            self._fast = False
+        else:
+            return None
+        return self._cut(gains, length, control)

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
+from ..control import Control
 
 FEASIBILITY_TOLERANCE = 1e-7
 
@@ -85,6 +86,7 @@ class Outcome(Enum):
     SOLVED = "solved"  # to the gap that was asked for
     STOPPED = "stopped"  # by a limit on time or nodes, with or without a solution
     INFEASIBLE = "infeasible"  # or nothing beats the cutoff
+    FAILED = "failed"  # Asking again will not help. Its solution and bound, if any, still hold.
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,15 @@ class Result:
     bound: float  # no solution is better than this; infinite if nothing is known
     objective: float | None = None
     values: Floats | None = None
+    reason: object = ""  # for a failure
+
+    def with_best_of(self, other: Result) -> Result:
+        """With the better of the two solutions, for a program to minimise."""
+        if other.objective is None or (
+            self.objective is not None and self.objective <= other.objective
+        ):
+            return self
+        return replace(self, objective=other.objective, values=other.values)
 
 
 @dataclass(frozen=True)
@@ -104,6 +115,9 @@ class Settings:
     seed: int
     report: Callable[[float, float], None]  # takes the best objective and the bound
     nodes: int | None = None  # a limit on the search that, unlike time, is repeatable
+
+
+Backend = Callable[[Program, Settings, Control], Result]
 
 
 def with_cutoff_row(program: Program, cutoff: float) -> Program:

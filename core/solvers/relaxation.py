@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -12,6 +13,7 @@ import numpy as np
 from ..arrays import Floats
 from ..control import Control
 from . import highs
+from .dominant import blur
 from .program import Outcome, Program, Result, Rows, objective_factor, scaled
 from .waiting import abandoned_on_cancel
 
@@ -49,11 +51,9 @@ class WarmRelaxation:
         self._known = highspy.HighsModelStatus
         self._basic = highspy.HighsBasisStatus.kBasic
         self._factor = objective_factor(program)
-        self._listed = len(program.rows)
+        self._program, self._listed = program, len(program.rows)
         self._control = Control()
-        model = self._model = highspy.Highs()
-        model.setOptionValue("output_flag", False)
-        model.setOptionValue("presolve", "off")
+        model = self._model = highs.new_model()
         highs.load(model, scaled(program.relaxed(), self._factor))
         # A call back at every iteration, or a thread, would double the time of a small program.
         self._large = program.rows.matrix.nnz > 20_000
@@ -75,22 +75,36 @@ class WarmRelaxation:
         if control.expired():
             return Relaxed(-math.inf)
         model, self._control = self._model, control
-        model.setOptionValue("objective_bound", limit * self._factor)
-        model.setOptionValue("time_limit", model.getRunTime() + control.seconds_left)
-        if self._large:
-            abandoned_on_cancel(model.run, control)
-        else:
-            model.run()
-        control.check()
-        status = model.getModelStatus()
+        beyond = limit + blur(self._program, abs(limit))
+        model.setOptionValue("objective_bound", beyond * self._factor)
+        status = self._run()
+        if status is None and not control.expired():
+            model.clearSolver()  # A basis that has gone bad is the usual cause.
+            status = self._run()
         if status == self._known.kInfeasible:
             return Relaxed(math.inf)
         if status == self._known.kObjectiveBound:
             return Relaxed(limit)
-        if status != self._known.kOptimal:
+        if status is None:
             return Relaxed(-math.inf)
         bound = model.getObjectiveValue() / self._factor
+        bound -= blur(self._program, abs(bound))
         return Relaxed(bound, None if bound >= limit else np.array(model.getSolution().col_value))
+
+    def _run(self) -> Any:
+        """The model's status, or None if that settles nothing."""
+        model, control, known = self._model, self._control, self._known
+        model.setOptionValue("time_limit", model.getRunTime() + control.seconds_left)
+        status = None
+        with suppress(Exception):  # A cancel is raised again below.
+            if self._large:
+                abandoned_on_cancel(model.run, control)
+            else:
+                model.run()
+            status = model.getModelStatus()
+        control.check()
+        settled = (known.kOptimal, known.kInfeasible, known.kObjectiveBound)
+        return status if status in settled else None
 
     def penalties(self) -> Floats:
         return np.abs(self._model.getSolution().col_dual) / self._factor

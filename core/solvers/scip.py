@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..control import Control
-from ..errors import ZonewrightError
 from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings
+from .recovery import failure
 from .waiting import abandoned_on_cancel
 
 # A program that steers the branching itself does better with cheap nodes than with careful ones.
@@ -78,12 +78,12 @@ def _solve(program: Program, settings: Settings, control: Control) -> Result:
     )
     try:
         model.optimizeNogil()
-        if failures:
-            raise failures[0]
         return _result(model, variables)
     finally:
         # The plugins and the model refer to each other, so SCIP's memory would otherwise linger.
         model.freeProb()
+        if failures:
+            raise failures[0]
 
 
 def _result(model: Any, variables: list[Any]) -> Result:
@@ -91,7 +91,7 @@ def _result(model: Any, variables: list[Any]) -> Result:
     if status == "infeasible":
         return Result(Outcome.INFEASIBLE, math.inf)
     if status not in ("optimal", "gaplimit", "timelimit", "totalnodelimit", "userinterrupt"):
-        raise ZonewrightError("The solver {name} failed: {reason}", name="SCIP", reason=status)
+        return failure(status)
     outcome = Outcome.SOLVED if status in ("optimal", "gaplimit") else Outcome.STOPPED
     bound = model.getDualbound()
     if model.isInfinity(abs(bound)):

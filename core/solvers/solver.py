@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from enum import IntEnum
 from functools import partial
 from pathlib import Path
@@ -12,11 +14,12 @@ from scipy import optimize
 
 from ..control import Control, Ticker
 from ..errors import ZonewrightError
-from . import highs, scip
-from .child import Child
-from .lazy import Backend, solve_in_rounds
+from . import dominant, highs, scip
+from .child import Child, solve_with_scipy_here
+from .lazy import solve_in_rounds
 from .packages import importable
-from .program import Outcome, Program, Result, Settings, objective_factor, scaled
+from .program import Backend, Outcome, Program, Result, Settings, objective_factor, scaled
+from .recovery import Fallbacks
 from .relaxation import ColdRelaxation, Relaxation, WarmRelaxation
 
 
@@ -45,10 +48,11 @@ class Solver:
         self.seed = seed
         self._child = Child()
         try:
-            self.name, self._backend = self._find(choice)
+            backends = self._backends(choice)
         except ZonewrightError:
             self._child.close()
             raise
+        self.name, self._fallbacks = backends[0][0], Fallbacks(backends)
 
     def __enter__(self) -> Solver:
         return self
@@ -64,7 +68,32 @@ class Solver:
         cutoff: float | None = None,
         nodes: int | None = None,
     ) -> Result:
-        """Solves to a relative `gap`, looking only for solutions at least as good as `cutoff`."""
+        """Solves to a relative `gap`, looking only for solutions at least as good as `cutoff`.
+
+        The bound is never beyond the cutoff, so it holds for every solution of the program.
+        """
+        sign = -1 if program.maximise else 1
+        size = math.inf if cutoff is None else abs(cutoff)
+        halves = dominant.split(program) if dominant.blur(program, size) else None
+        found = None
+        if halves is None:
+            found = self._solve_scaled(program, control, gap, cutoff, nodes)
+            size = size if found.values is None else dominant.size_of(program, found.values)
+            blur = dominant.blur(program, size)
+            if not blur or (halves := dominant.split(program)) is None:
+                return replace(found, bound=found.bound - sign * blur)
+        one = self.solve(halves[0], control, gap, cutoff, nodes)
+        other = self._solve_scaled(halves[1], control, gap, cutoff, nodes)
+        return _joined(sign, one, other, found)
+
+    def _solve_scaled(
+        self,
+        program: Program,
+        control: Control,
+        gap: float,
+        cutoff: float | None,
+        nodes: int | None,
+    ) -> Result:
         factor = objective_factor(program)
         limit = math.inf if cutoff is None else cutoff * factor
         ticker = Ticker(control)
@@ -76,40 +105,62 @@ class Solver:
         if control.expired():
             result = Result(Outcome.STOPPED, -math.inf)
         else:
-            result = self._backend(scaled(program, factor), settings, control)
+            result = self._fallbacks.solve(scaled(program, factor), settings, control)
         control.check()
+        if result.status is Outcome.STOPPED and nodes is None:
+            control.record_haste()
         bound = min(result.bound, limit)
         if result.values is None:
             return Result(result.status, bound / factor)
         values = np.where(program.integer, np.round(result.values), result.values)
+        # `recovery` has rejected any bound that is beyond the solution by more than rounding.
         objective = program.value(values)
         return Result(result.status, min(bound, objective * factor) / factor, objective, values)
 
     def relaxation(self, program: Program) -> Relaxation:
         """Only highspy can take up a linear program where it left off, so any solver uses it."""
         if importable("highspy"):
-            return WarmRelaxation(program)
+            with suppress(Exception):  # Any back end can stand in for it.
+                return WarmRelaxation(program)
         return ColdRelaxation(program, self.solve)
 
     def export(self, program: Program, names: list[str], path: Path, control: Control) -> None:
         """Writes the listed rows of a program to minimise, as MPS or LP by the path's ending."""
         self._child.export(program, names, path, control)
 
-    def _find(self, choice: Choice) -> tuple[str, Backend]:
-        if choice in (Choice.AUTOMATIC, Choice.SCIP) and importable("pyscipopt"):
-            return "SCIP", scip.solve
-        if choice is Choice.SCIP:
-            raise _missing("SCIP", "pyscipopt")
+    def _backends(self, choice: Choice) -> list[tuple[str, Backend]]:
+        """The chosen one, then those that can take over from it."""
+
+        def in_rounds(name: str, backend: Backend) -> tuple[str, Backend]:
+            return name, partial(solve_in_rounds, backend)
+
+        with_scip: list[tuple[str, Backend]] = [("SCIP", scip.solve)] * importable("pyscipopt")
+        with_highs = [in_rounds("HiGHS", highs.solve)] * importable("highspy")
+        if hasattr(optimize, "milp"):
+            with_highs.append(in_rounds("HiGHS (SciPy)", partial(self._child.solve, "SciPy")))
+            with_highs.append(in_rounds("HiGHS (SciPy)", solve_with_scipy_here))
         if choice in _THROUGH_PULP:
             name, packages = _THROUGH_PULP[choice]
             if not self._child.offers(name):
                 raise _missing(name, packages)
-            return name, partial(solve_in_rounds, partial(self._child.solve, name))
-        if importable("highspy"):
-            return "HiGHS", partial(solve_in_rounds, highs.solve)
-        if not hasattr(optimize, "milp"):
+            return [in_rounds(name, partial(self._child.solve, name)), *with_scip, *with_highs]
+        if choice is Choice.SCIP and not with_scip:
+            raise _missing("SCIP", "pyscipopt")
+        if not with_highs and (choice is Choice.HIGHS or not with_scip):
             raise _missing("HiGHS", "highspy")
-        return "HiGHS (SciPy)", partial(solve_in_rounds, partial(self._child.solve, "SciPy"))
+        return with_highs + with_scip if choice is Choice.HIGHS else with_scip + with_highs
+
+
+def _joined(sign: int, one: Result, other: Result, whole: Result | None) -> Result:
+    """From the results of a program's two halves, and any of the whole."""
+    doubts = [Outcome.FAILED, Outcome.STOPPED, Outcome.SOLVED, Outcome.INFEASIBLE]
+    status = min(one.status, other.status, key=doubts.index)
+    bound = min(sign * one.bound, sign * other.bound)
+    found = [each for each in (one, other, whole) if each and each.objective is not None]
+    if not found:
+        return Result(status, sign * bound)
+    best = min(found, key=lambda each: sign * (each.objective or 0.0))
+    return Result(status, sign * bound, best.objective, best.values)
 
 
 def _missing(name: str, packages: str) -> ZonewrightError:

@@ -44,7 +44,8 @@ def graph_of(outlines: Outlines, metres: Floats, tolerance: float, control: Cont
     size = np.hypot(*step.T)
     # Each side reports its own view of the border, so each counts for half.
     shared = (high - low) * size[piece] / 2
-    ends = np.sort([owner[piece], owner[facing]], axis=0)
+    # On Windows an int has 32 bits, too few for the number of a pair.
+    ends = np.sort([owner[piece], owner[facing]], axis=0).astype(np.int64)
     pair = np.unique(ends[0] * outlines.count + ends[1], return_inverse=True)[1]
     real = np.bincount(pair, shared)[pair] > 2 * tolerance  # Less may be a corner, drawn loosely.
     borders.append((ends[0][real], ends[1][real], (shared * scale[piece])[real]))

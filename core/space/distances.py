@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy.spatial import ConvexHull, cKDTree
 
 from ..arrays import Floats, Ints, Mask
@@ -13,6 +14,7 @@ from ..control import Control
 from ..errors import Message, ZonewrightError
 
 CHUNK = 250_000
+WORKERS = "n_jobs" if scipy.__version__.startswith("1.5.") else "workers"  # its name from 1.6
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ def near_any(points: Floats, others: Floats, limit: float, control: Control) -> 
     for start in range(0, len(candidates), CHUNK):
         control.check()
         chunk = candidates[start : start + CHUNK]
-        workers = -1 if len(chunk) > 20_000 else 1
-        distances = tree.query(points[chunk], distance_upper_bound=limit, workers=workers)[0]
+        threads = {WORKERS: -1 if len(chunk) > 20_000 else 1}
+        distances = tree.query(points[chunk], distance_upper_bound=limit, **threads)[0]
         near[chunk] = distances < limit
     return near
 

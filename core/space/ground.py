@@ -51,7 +51,7 @@ class Ground(ABC):
         """In square metres."""
         rows, columns = np.divmod(cells, self.shape[1])
         if len(cells) <= EXACT_CELLS:
-            return float(self.cell_areas(rows.astype(float), columns.astype(float)).sum())
+            return float(np.nansum(self.cell_areas(rows.astype(float), columns.astype(float))))
         lattice = self.samples(MAX_SAMPLES)
         sampled = self.cell_areas(*(each.ravel() for each in lattice)).reshape(lattice[0].shape)
         steps = (np.array(sampled.shape) - 1) / np.maximum(np.array(self.shape) - 1, 1)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from .footprint import pieces_by_cell, ranges
 
 
@@ -38,6 +38,28 @@ class Outlines:
         turned = np.where(backwards[ring], 2 * firsts[ring] + sizes[ring] - 1 - place, place)
         return cls(count, points[turned], starts, owners)
 
+    @classmethod
+    def of_segments(cls, count: int, segments: Floats, owners: Ints) -> Outlines:
+        """From rows of (x0, y0, x1, y1), in any order."""
+        return cls(count, segments.reshape(-1, 2), 2 * np.arange(len(segments)), owners)
+
+    @property
+    def segments(self) -> Floats:
+        return np.hstack([self.points[self.starts], self.points[self.starts + 1]])
+
+    @cached_property
+    def boxes(self) -> Floats:
+        """For each polygon, its least x and y and its greatest. Infinite if it is empty."""
+        low, high = np.full((2, self.count, 2), np.inf) * [[[1]], [[-1]]]
+        np.minimum.at(low, self.owners, self.points[self.starts])
+        np.maximum.at(high, self.owners, self.points[self.starts])
+        return np.hstack([low, high])
+
+    def only(self, polygons: Mask) -> Outlines:
+        """The others keep their numbers, and become empty."""
+        kept = polygons[self.owners]
+        return replace(self, starts=self.starts[kept], owners=self.owners[kept])
+
     def moved(self, points: Floats) -> Outlines:
         """The same polygons in other coordinates, which may mirror them."""
         other = replace(self, points=points)
@@ -60,13 +82,14 @@ class Outlines:
     def cover(self, shape: tuple[int, int]) -> sparse.csr_matrix:
         """[polygon, cell]: the share of the cell within it. x counts columns, and y rows."""
         height, width = shape
-        segments = np.hstack([self.points[self.starts], self.points[self.starts + 1]])
+        segments = self.segments
         near = (segments[:, 1::2].max(axis=1) > 0) & (segments[:, 1::2].min(axis=1) < height)
         segment, middle, step = pieces_by_cell(segments[near])
         row, x = np.floor(middle[:, 1]).astype(np.int64), np.clip(middle[:, 0], 0, width)
         on_grid = (row >= 0) & (row < height)
         column = np.floor(x).astype(np.int64)
-        keys = (self.owners[near][segment] * height + row) * (width + 1) + column
+        owners = self.owners[near][segment].astype(np.int64)  # On Windows, an int has 32 bits.
+        keys = (owners * height + row) * (width + 1) + column
         keys, cell = np.unique(keys[on_grid], return_inverse=True)
         # A piece that runs up covers the rest of its row, and one that runs down uncovers it.
         rise = -step[on_grid, 1]

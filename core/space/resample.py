@@ -1,5 +1,9 @@
 """Shares out the cells of one raster over another by overlap, so that totals are kept.
 
+The source is cut into blocks until each lands on the grid without bending, and so can be
+interpolated. Blocks that never do lie on a pole or on an edge of a map, and end up so small that
+they land as points. Each bit of the source lands once, wherever on Earth it is.
+
 GDAL's own "sum" is not used: reprojecting onto a finer grid, version 3.6 loses up to a sixth.
 """
 
@@ -10,14 +14,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints, Mask
 from ..control import Control
 
-# From columns and rows of the source to columns and rows of the grid.
+# From columns and rows of the source to columns and rows of the grid; NaN where there are none.
 Locate = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
-CHUNK = 1_000_000
-LATTICE = 16  # Every so many pieces are located, and the rest interpolated.
+CHUNK = 1_000_000  # pieces
+FIRST_BLOCKS = 16  # a side, so that no part of the grid's projection hides between samples
+SAMPLES = np.linspace(0, 1, 4)  # along a block's side; with three, an S would pass for a line
+MOST_BEND = 0.01  # of a cell of the grid
+POINT_SIZE = 0.25  # of a cell of the grid
+MOST_HALVINGS, MOST_BLOCKS = 16, 300_000
+# Pieces for each cell of the grid. A piece lands as an upright box, which is exact unless it turns.
+UPRIGHT_PIECES, TURNED_PIECES = 1.25, 2.5
 
 
 def shared_out(
@@ -29,65 +39,152 @@ def shared_out(
 ) -> tuple[Floats, Floats]:
     """For each cell of the grid, Σ share·value and Σ share, over the source cells with data.
 
-    Only the `window` (left, top, right, bottom) of the source can reach the grid. Its cells are
-    cut into pieces smaller than the grid's cells, and each piece lands as an upright box.
+    Only the `window` (left, top, right, bottom) of the source can reach the grid.
     """
-    left, top, right, bottom = window
-    x, y = locate(
-        (left + right) / 2 + np.array([0, 0.01, 0]), (top + bottom) / 2 + np.array([0, 0, 0.01])
-    )
-    turned = max(abs(y[1] - y[0]), abs(x[2] - x[0])) > 1e-9
-    across, down = (
-        max(1, math.ceil(np.nan_to_num(size) * (250 if turned else 125)))
-        for size in (math.hypot(x[each] - x[0], y[each] - y[0]) for each in (1, 2))
-    )
-    columns = np.arange(math.floor(left * across), math.ceil(right * across))
-    rows = np.arange(math.floor(top * down), math.ceil(bottom * down))
-    totals = np.zeros((2, (shape[0] + 2) * (shape[1] + 2)))  # with a border for what misses
-    step = max(1, CHUNK // len(columns))
-    for start in range(0, len(rows), step):
+    sums, blocks = _Sums(values, shape, control), _first_blocks(window)
+    for halvings in range(MOST_HALVINGS + 1):
         control.check()
-        some = rows[start : start + step]
-        pieces = values[np.ix_(some // down, columns // across)]
-        x, y = _corners(locate, columns[0], len(columns), across, some[0], len(some), down)
-        (x, width), (y, height) = _boxes(x), _boxes(y)
-        valid = ~np.isnan(pieces + x + y)
-        pieces = pieces[valid]
-        for row, row_share in _overlaps(y[valid], height[valid], shape[0]):
-            for column, column_share in _overlaps(x[valid], width[valid], shape[1]):
-                cells, share = row * (shape[1] + 2) + column, row_share * column_share
+        images = _sampled(blocks, locate, SAMPLES, SAMPLES)
+        bend = np.abs(images - _between(images, SAMPLES, SAMPLES)).max(axis=(0, 2, 3))
+        wanted = ~np.isnan(images[0]).all(axis=(1, 2)) & ~_misses(images, bend, shape)
+        blocks, images, bend = blocks[wanted], images[:, wanted], bend[wanted]
+        counts = _piece_counts(blocks, images)
+        flat = (bend <= MOST_BEND) & (counts.prod(axis=1) <= CHUNK)
+        sums.add_flat(blocks[flat], images[:, flat], counts[flat].astype(np.intp))
+        last = halvings == MOST_HALVINGS or len(blocks) > MOST_BLOCKS
+        small = ~flat & (_is_small(images) | last)
+        sums.add_points(blocks[small], locate)
+        blocks = _meeting(_quarters(blocks[~flat & ~small]), window)
+        if not len(blocks):
+            break
+    return sums.on_grid()
+
+
+def _first_blocks(window: tuple[float, float, float, float]) -> Floats:
+    """Rows of (left, top, right, bottom). A side spans whole cells, or lies within one."""
+    sides = []
+    for low, high in (window[::2], window[1::2]):
+        step = 2.0 ** math.ceil(math.log2((high - low) / FIRST_BLOCKS))
+        unit = min(step, 1.0)
+        low, high = math.floor(low / unit) * unit, math.ceil(high / unit) * unit
+        sides.append(np.append(np.arange(low, high, step), high))
+    across, down = sides
+    corners = (*np.meshgrid(across[:-1], down[:-1]), *np.meshgrid(across[1:], down[1:]))
+    return np.column_stack([each.ravel() for each in corners])
+
+
+def _quarters(blocks: Floats) -> Floats:
+    for axis in (0, 1):
+        low, high = blocks[:, axis], blocks[:, axis + 2]
+        middle = np.where(high - low > 1, (low + high) // 2, (low + high) / 2)
+        first, second = blocks.copy(), blocks.copy()
+        first[:, axis + 2] = second[:, axis] = middle
+        blocks = np.concatenate([first, second])
+    return blocks
+
+
+def _meeting(blocks: Floats, window: tuple[float, float, float, float]) -> Floats:
+    return blocks[((blocks[:, 2:] > window[:2]) & (blocks[:, :2] < window[2:])).all(axis=1)]
+
+
+def _points(blocks: Floats, across: Floats, down: Floats) -> tuple[Floats, Floats]:
+    """[block, down, across]: the columns and rows at these shares of each block's sides."""
+    left, top, right, bottom = blocks.T[:, :, None, None]
+    return left + (right - left) * across, top + (bottom - top) * down[:, None]
+
+
+def _sampled(blocks: Floats, locate: Locate, across: Floats, down: Floats) -> Floats:
+    """[axis of the grid, block, down, across]"""
+    columns, rows = np.broadcast_arrays(*_points(blocks, across, down))
+    return np.reshape(locate(columns.ravel(), rows.ravel()), (2, *columns.shape))
+
+
+def _between(images: Floats, across: Floats, down: Floats) -> Floats:
+    """Interpolates between the corners of each block's image."""
+    left, right = images[:, :, [0, -1], :1], images[:, :, [0, -1], -1:]
+    sides = left + (right - left) * across
+    return sides[:, :, :1] + (sides[:, :, 1:] - sides[:, :, :1]) * down[:, None]
+
+
+def _misses(images: Floats, bend: Floats, shape: tuple[int, int]) -> Mask:
+    low, high = images.min(axis=(2, 3)) - bend, images.max(axis=(2, 3)) + bend
+    return np.asarray(((high < 0) | (low > np.array(shape[::-1])[:, None])).any(axis=0))
+
+
+def _steps(images: Floats) -> list[Floats]:
+    """[block, step]: the lengths on the grid from sample to sample, across and then down."""
+    count = len(SAMPLES) * (len(SAMPLES) - 1)
+    return [np.hypot(*np.diff(images, axis=axis)).reshape(-1, count) for axis in (3, 2)]
+
+
+def _is_small(images: Floats) -> Mask:
+    """Judged by a short step, since a long one may be a jump across the map."""
+    across, down = (np.sort(each, axis=1)[:, 1] for each in _steps(images))
+    return np.maximum(across, down) * (len(SAMPLES) - 1) <= POINT_SIZE
+
+
+def _piece_counts(blocks: Floats, images: Floats) -> Floats:
+    """Across and down. No piece lies in two cells of the source."""
+    drift = np.maximum(np.ptp(images[0], axis=1), np.ptp(images[1], axis=2)).max(axis=1)
+    per_cell = np.where(drift > 1e-9, TURNED_PIECES, UPRIGHT_PIECES)[:, None]
+    lengths = np.column_stack([each.max(axis=1) for each in _steps(images)]) * (len(SAMPLES) - 1)
+    cells = np.maximum(blocks[:, 2:] - blocks[:, :2], 1)
+    return cells * np.maximum(np.ceil(per_cell * lengths / cells), 1)
+
+
+class _Sums:
+    def __init__(self, values: Floats, shape: tuple[int, int], control: Control) -> None:
+        self._values, self._shape, self._control = values, shape, control
+        self._totals = np.zeros((2, (shape[0] + 2) * (shape[1] + 2)))  # with a rim for what misses
+
+    def on_grid(self) -> tuple[Floats, Floats]:
+        inner = self._totals.reshape(2, self._shape[0] + 2, -1)[:, 1:-1, 1:-1]
+        return inner[0], inner[1]
+
+    def add_flat(self, blocks: Floats, images: Floats, counts: Ints) -> None:
+        for some, across, down in self._alike(counts):
+            corners = _between(images[:, some], *(np.linspace(0, 1, n + 1) for n in (across, down)))
+            first = corners[..., :-1, :-1]
+            sizes = np.hypot(corners[..., :-1, 1:] - first, corners[..., 1:, :-1] - first)
+            self._add(blocks[some], (first + corners[..., 1:, 1:]) / 2, np.clip(sizes, 1e-9, 1))
+
+    def add_points(self, blocks: Floats, locate: Locate) -> None:
+        counts = np.maximum(blocks[:, 2:] - blocks[:, :2], 1).astype(np.intp)
+        for some, across, down in self._alike(counts):
+            middles = _sampled(blocks[some], locate, _middles(across), _middles(down))
+            self._add(blocks[some], middles, np.full(middles.shape, 1e-9))
+
+    def _alike(self, counts: Ints) -> list[tuple[Ints, int, int]]:
+        """Batches of the blocks that have the same numbers of pieces across and down."""
+        batches: list[tuple[Ints, int, int]] = []
+        for across, down in sorted(set(map(tuple, counts.tolist()))):
+            alike = np.flatnonzero((counts == (across, down)).all(axis=1))
+            size = max(1, CHUNK // (across * down))
+            batches += [(alike[at : at + size], across, down) for at in range(0, len(alike), size)]
+        return batches
+
+    def _add(self, blocks: Floats, middles: Floats, sizes: Floats) -> None:
+        """`middles` and `sizes` are those of each block's pieces, along each axis of the grid."""
+        self._control.check()
+        down, across = middles.shape[2:]
+        columns, rows = _points(blocks, _middles(across), _middles(down))
+        values = self._values[rows.astype(np.intp), columns.astype(np.intp)]
+        valid = ~np.isnan(values + middles[0])
+        areas = (blocks[:, 2:] - blocks[:, :2]).prod(axis=1) / (across * down)
+        values, areas = values[valid], np.broadcast_to(areas[:, None, None], valid.shape)[valid]
+        (height, width), totals = self._shape, self._totals
+        by_column = _overlaps(middles[0][valid], sizes[0][valid], width)
+        for row, row_share in _overlaps(middles[1][valid], sizes[1][valid], height):
+            for column, column_share in by_column:
+                cells, share = row * (width + 2) + column, areas * row_share * column_share
                 first = int(cells.min(initial=totals.shape[1]))
-                for total, weights in zip(totals, (share * pieces, share)):
+                for total, weights in zip(totals, (share * values, share)):
                     sums = np.bincount(cells - first, weights)
                     total[first : first + len(sums)] += sums
-    inner = totals.reshape(2, shape[0] + 2, -1)[:, 1:-1, 1:-1] / (across * down)
-    return inner[0], inner[1]
 
 
-def _corners(
-    locate: Locate, column: int, width: int, across: int, row: int, height: int, down: int
-) -> list[Floats]:
-    def lattice(count: int) -> tuple[Floats, np.ndarray, Floats]:
-        steps = math.ceil(count / LATTICE)
-        at = np.arange(count + 1) * steps / count
-        below = np.minimum(at.astype(int), steps - 1)
-        return np.linspace(0, count, steps + 1), below, at - below
-
-    (xs, left, rightwards), (ys, above, downwards) = lattice(width), lattice(height)
-    xs, ys = np.meshgrid((column + xs) / across, (row + ys) / down)
-    corners = []
-    for known in locate(xs.ravel(), ys.ravel()):
-        known = known.reshape(xs.shape)
-        known = known[:, left] + rightwards * (known[:, left + 1] - known[:, left])
-        corners.append(known[above] + downwards[:, None] * (known[above + 1] - known[above]))
-    return corners
-
-
-def _boxes(corners: Floats) -> tuple[Floats, Floats]:
-    """The middle and the size of each piece, along one of the grid's axes."""
-    first = corners[:-1, :-1]
-    size = np.hypot(corners[:-1, 1:] - first, corners[1:, :-1] - first)
-    return (first + corners[1:, 1:]) / 2, np.clip(size, 1e-9, 1)
+def _middles(count: int) -> Floats:
+    return (np.arange(count) + 0.5) / count
 
 
 def _overlaps(middle: Floats, size: Floats, count: int) -> list[tuple[np.ndarray, Floats]]:

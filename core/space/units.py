@@ -36,20 +36,27 @@ class UnitGraph:
     second: Ints
     length: Floats
     layout: Ints | None = None  # on a raster: each cell's node, in a frame of the outside
+    wraps: bool = False  # The raster goes round the Earth, so its first and last columns adjoin.
 
     @classmethod
-    def of_cells(cls, study_area: Mask) -> UnitGraph:
+    def of_cells(cls, study_area: Mask, wraps: bool = False) -> UnitGraph:
         """Units are numbered row by row, and borders are measured in cell sides."""
         framed = np.pad(study_area, 1)
+        wraps = wraps and bool(study_area[:, [0, -1]].any())
         units = int(framed.sum())
-        layout, voids = ndimage.label(~framed)  # The frame comes first, so it is the outside.
+        # The frame comes first, so it is the outside.
+        layout, voids = _voids_on_a_cylinder(framed) if wraps else ndimage.label(~framed)
         layout += units - 1
         layout[framed] = np.arange(units)
         nodes = units + voids
         ends = [(layout[:, :-1], layout[:, 1:]), (layout[:-1], layout[1:])]
+        if wraps:
+            inner = layout[:, 1:-1]
+            ends = [(inner, np.roll(inner, -1, axis=1)), (inner[:-1], inner[1:])]
         low = np.concatenate([np.minimum(a, b)[a != b] for a, b in ends])
         high = np.concatenate([np.maximum(a, b)[a != b] for a, b in ends])
-        return replace(cls.of_borders(units, nodes, low, high, np.ones(len(low))), layout=layout)
+        graph = cls.of_borders(units, nodes, low, high, np.ones(len(low)))
+        return replace(graph, layout=layout, wraps=wraps)
 
     @classmethod
     def of_borders(
@@ -187,6 +194,16 @@ class UnitGraph:
             from_farthest = csgraph.dijkstra(graph, indices=units[steps.argmax()])[units]
             least = np.maximum.reduce([least, steps, steps.max() - steps, from_farthest])
         return best, int(radius)
+
+
+def _voids_on_a_cylinder(framed: Mask) -> tuple[Ints, int]:
+    """As `ndimage.label` of the cells without a unit, where only the top and bottom are outside."""
+    labels, count = ndimage.label(~framed[:, 1:-1])
+    west, east = np.append(labels[:, 0], labels[0, 0]), np.append(labels[:, -1], labels[-1, 0])
+    both = (west > 0) & (east > 0)
+    joins = sparse.csr_matrix((np.ones(both.sum()), (west[both], east[both])), (count + 1,) * 2)
+    groups, group = csgraph.connected_components(joins, directed=False)
+    return np.pad(group[labels], ((0, 0), (1, 1)), constant_values=1), groups - 1
 
 
 def around_corners(cells: Ints) -> Ints:

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..control import Control
 from ..errors import Message
-from ..proof import Status
 from ..solvers.solver import Solver
 from .problem import Solution, ZoningProblem
 from .solve import Zoner
@@ -43,7 +42,7 @@ def advice_on_repeats(
             break
         weight = _rounded(1 / (1 + largest * 2**octave))
         found = zoner.weighted_sum(weight, control)
-        if found.proof.status is not Status.TIME_LIMIT:
+        if not found.proof.status.falls_short:
             different.setdefault(_measures(found), weight)
     same = Message(
         "Several values of λ give the same zone ({repeats}), because their effect depends on the "

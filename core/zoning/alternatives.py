@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..control import Control
-from ..portfolio.options import Answer, Apart
+from ..portfolio.options import Answer, Apart, Option
 from ..portfolio.shelf import Shelf
 from ..solvers.solver import Solver
 from .problem import Plan, ZoningProblem
@@ -28,7 +28,9 @@ class ZoningSource:
     def __init__(self, problem: ZoningProblem, weight: float, solver: Solver) -> None:
         self._zoner, self._weight = Zoner(problem, solver, 0.0), weight
         self._goal, self._ladder = Goal.weighted_sum(weight), self._zoner.ladder
-        self.scale = self._zoner.scale(self._goal)
+
+    def scale(self, option: Option[Plan]) -> float:
+        return self._goal.scale(self._ladder.area, option.plan)
 
     def first(self, gap: float, control: Control) -> Answer[Plan]:
         self._zoner.gap_percent = gap

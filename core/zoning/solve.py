@@ -11,7 +11,7 @@ import numpy as np
 from .. import pareto
 from ..control import Control
 from ..errors import ZonewrightError
-from ..proof import Proof, Status
+from ..proof import Ending, Proof, Status
 from ..solvers.solver import Solver
 from .problem import Plan, Solution, ZoningProblem
 from .room import usable_area
@@ -33,7 +33,7 @@ def weighted_sums(
     control: Control,
 ) -> list[Solution]:
     """For each λ, maximises λ·interest − (1 − λ)·spread."""
-    zoner = Zoner(problem, solver, gap_percent)
+    zoner, ending = Zoner(problem, solver, gap_percent), Ending(control)
     solved: dict[float, Solution] = {}
     queue = list(dict.fromkeys(weights))
     for start, end in ((0.0, 0.95), (0.95, 1.0)):  # The second pass spends any time left over.
@@ -44,8 +44,10 @@ def weighted_sums(
             turn = stage.share(1 / (len(queue) - done))
             turn = turn.stage(done / len(queue), (done + 1) / len(queue))
             solved[weight] = zoner.weighted_sum(weight, turn)
-        queue = [each for each in queue if solved[each].proof.status is Status.TIME_LIMIT]
-    return [solved[weight] for weight in weights]
+        queue = [
+            each for each in queue if solved[each].proof.status.falls_short and control.hurried
+        ]
+    return [replace(solved[each], proof=ending.final(solved[each].proof)) for each in weights]
 
 
 def pareto_front(
@@ -86,25 +88,23 @@ class Zoner:
         proof = replace(proof, objective=plan.spread, bound=bound)
         return pareto.Point(plan, plan.interest, plan.spread, proof)
 
-    def scale(self, goal: Goal) -> float:
-        return goal.objective.gain(float(np.abs(self._area.values).max()), -1.0) or 1.0
-
     def search(self, goal: Goal, control: Control) -> Search:
         zones, gap = self._area.problem.zones, self.gap_percent / 100
-        search = Search(goal, zones, self._solver, control, gap, self.scale(goal), self._step)
+        search = Search(goal, zones, self._solver, control, gap, self._area, self._step)
         search.earlier = self._plans
         return search
 
     def _solve(self, goal: Goal, control: Control) -> tuple[Plan, Proof]:
         area, search = self._area, self.search(goal, control)
         search.offer(max(self._plans, key=lambda it: (goal.value(it), -it.spread), default=None))
-        search.limit(self._bounds.get(goal, math.inf))
+        search.bound_every_plan(self._bounds.get(goal, math.inf))
         (solve_single if area.problem.zones == 1 else solve_several)(self.ladder, search)
         if search.plan is None:
-            raise _no_plan(area.problem, proven=search.bound == -math.inf)
+            raise _no_plan(area.problem, search.bound == -math.inf, control)
         self._bounds[goal] = bound = search.final_bound
         control.progress(1.0)
-        return search.plan, Proof.of(search.value, bound, search.scale, self.gap_percent)
+        scale = goal.scale(area, search.plan)
+        return search.plan, Proof.of(search.value, bound, scale, self.gap_percent)
 
 
 def _common_step(area: Area) -> float:
@@ -115,11 +115,18 @@ def _common_step(area: Area) -> float:
     return float(np.gcd.reduce(values.astype(np.int64)))
 
 
-def _no_plan(problem: ZoningProblem, proven: bool) -> ZonewrightError:
+def _no_plan(problem: ZoningProblem, proven: bool, control: Control) -> ZonewrightError:
     if proven:
         return ZonewrightError(
             "The feasible cells cannot be divided into {zones} connected zones of at least {least} "
             "cells. Ask for fewer or smaller zones, or relax the distances.",
+            zones=problem.zones,
+            least=problem.min_cells,
+        )
+    if not control.hurried:
+        return ZonewrightError(
+            "The search found no room for {zones} connected zones of at least {least} cells, and "
+            "there may be none. Ask for fewer or smaller zones, or relax the distances.",
             zones=problem.zones,
             least=problem.min_cells,
         )

@@ -9,7 +9,7 @@ import reference
 import texts
 from gis import ROOT
 
-from zonewright.algorithms.provider import ALGORITHMS
+from zonewright.algorithms.provider import algorithms
 from zonewright.algorithms.support.text import read_catalogue
 
 CATALOGUES = [ROOT / "i18n" / name for name in ("fr.po", "pt_BR.po")]
@@ -46,7 +46,7 @@ def test_a_text_is_written_where_it_can_be_found():
     assert hidden == []
 
 
-@pytest.mark.parametrize("kind", ALGORITHMS)
+@pytest.mark.parametrize("kind", [type(each) for each in algorithms()])
 def test_all_that_a_dialog_shows_has_help_and_can_be_translated(kind, monkeypatch):
     known = {text: f"<{text}>" for text in texts.texts()}
     monkeypatch.setattr("zonewright.algorithms.support.text._own_catalogue", lambda: known)

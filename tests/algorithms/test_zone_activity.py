@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from zonewright.algorithms.support.writing import outputs
+from zonewright.algorithms.support.writing import staging
 from zonewright.core.report import page
 from zonewright.core.zoning.problem import ZoningProblem
 
@@ -187,8 +187,8 @@ class TestNothingHalfWritten:
                 raise OSError(28, "No space left on device")
             return location
 
-        write = outputs.write_table
-        monkeypatch.setattr(outputs, "write_table", full_disk)
+        write = staging.write_table
+        monkeypatch.setattr(staging, "write_table", full_disk)
         with pytest.raises(Failed, match=r"Pareto table: cannot write.*No space left"):
             zone(OUTPUT=out / "zones.shp", **{**everything(out), "REPORT": out / "new.html"})
         assert {file.name: file.read_bytes() for file in out.iterdir()} == earlier

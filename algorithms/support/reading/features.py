@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from ....core.arrays import Mask
+from ....core.arrays import Floats, Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError, first_few
+from ....core.space.seam import beside
 from ....core.tables import folded
-from .grid import Grid
+from .grid import SEAM, Grid
 from .overlay import ALIGNMENT, overlays
 from .placement import SAMPLES, Placement
 from .shapes import BLOCK_CELLS
 from .sources import RasterSource
-from .values import read_values
+from .values import MOST_GAIN, read_values
 
 MOST_TO_SUM = 50_000_000  # cells of a layer that is read whole, only to say what share is left out
 
@@ -32,14 +33,28 @@ class Feature:
 
 
 def features_of(sources: Sequence[RasterSource], taken: Sequence[str] = ()) -> list[Feature]:
+    """Tables may also use the names that come from a file's name up to its first dot."""
     bands = [(source, band) for source in sources for band in source.data_bands]
-    plain = [source.description(band) or source.name for source, band in bands]
+    whole = _names(bands, [source.name for source, _ in bands], taken)
+    short = _names(bands, [source.short_name for source, _ in bands], taken)
+    claimed = {folded(name) for names in [*whole, taken] for name in names}
+    return [
+        Feature(*band, (*own, *(name for name in other if folded(name) not in claimed)))
+        for band, own, other in zip(bands, whole, short)
+    ]
+
+
+def _names(
+    bands: Sequence[tuple[RasterSource, int]], layers: Sequence[str], taken: Sequence[str]
+) -> list[tuple[str, ...]]:
+    """Given the name of each band's layer."""
+    plain = [source.description(band) or layer for (source, band), layer in zip(bands, layers)]
     counts = Counter(map(folded, plain))
-    features, used = [], set(map(folded, taken))
-    for (source, band), shared in zip(bands, plain):
+    names, used = [], set(map(folded, taken))
+    for (source, band), layer, shared in zip(bands, layers, plain):
         name = shared
-        if counts[folded(shared)] > 1 and shared != source.name:
-            name = f"{shared} ({source.name})"
+        if counts[folded(shared)] > 1 and shared != layer:
+            name = f"{shared} ({layer})"
         elif counts[folded(shared)] > 1 and len(source.data_bands) > 1:
             name = f"{shared}_{band}"
         stem, copies = name, 1
@@ -48,18 +63,31 @@ def features_of(sources: Sequence[RasterSource], taken: Sequence[str] = ()) -> l
             name = f"{stem} ({copies})"
         used.add(folded(name))
         # A layer's name stands for its only band too, unless another feature is called so.
-        alone = len(source.data_bands) == 1 and folded(source.name) not in counts
-        features.append(Feature(source, band, (name, shared, *[source.name] * alone)))
-    return features
+        alone = len(source.data_bands) == 1 and folded(layer) not in counts
+        names.append((name, shared, *[layer] * alone))
+    return names
+
+
+def warn_of_classes(features: Sequence[Feature], control: Control) -> None:
+    """A map of classes has a legend, and more than one value other than 0."""
+    for feature in (each for each in features if each.band in each.source.class_bands):
+        codes: Floats = np.zeros(0)
+        for values in _positive_values(feature, control):
+            codes = np.union1d(codes, values)
+            if len(codes) > 1:
+                text = (
+                    'The layer "{name}" looks like a map of classes, but its codes are summed as '
+                    "amounts of one feature. To hold a share of each class, give a raster for each."
+                )
+                control.warn(Message(text, name=feature.source.name))
+                break
 
 
 def window_over(grid: Grid, sources: Sequence[RasterSource]) -> tuple[range, range]:
     """The rows and columns, of the grid and beyond it, that cover the layers."""
     low, high = np.zeros(2), np.array(grid.shape, float)
     for source in sources:
-        down, across = (np.linspace(0, size, 8 * SAMPLES) for size in source.shape)
-        x, y = source.affine.apply(*(each.ravel() for each in np.meshgrid(across, down)))
-        points = np.column_stack(Placement(source, grid, Control()).on_grid(x, y)[::-1])
+        points = _spread_over(grid, source)
         if np.isnan(points).any():
             raise ZonewrightError(
                 'The layer "{name}" reaches beyond where the grid\'s CRS ends. Clip it, or give a '
@@ -69,13 +97,33 @@ def window_over(grid: Grid, sources: Sequence[RasterSource]) -> tuple[range, ran
         low = np.minimum(low, points.min(axis=0) + ALIGNMENT)
         high = np.maximum(high, points.max(axis=0) - ALIGNMENT)
     rows, columns = (range(math.floor(a), math.ceil(b)) for a, b in zip(low, high))
+    if grid.period is not None and len(columns) > grid.period:  # Once round the Earth is enough.
+        count = max(math.ceil(grid.period - SEAM), grid.shape[1])
+        start = max(columns.start, grid.shape[1] - count)
+        columns = range(start, start + count)
     return rows, columns
+
+
+def _spread_over(grid: Grid, source: RasterSource) -> Floats:
+    """The rows and columns, on the grid, of points all over the layer."""
+    placement = Placement(source, grid, Control())
+    down, across = (np.linspace(0, size, 8 * SAMPLES) for size in source.shape)
+    x, y = source.affine.apply(*(each.ravel() for each in np.meshgrid(across, down)))
+    if placement.reprojects:
+        on_earth = placement.projection.on_earth(x, y)
+        x, y = x[on_earth], y[on_earth]
+    columns, rows = placement.on_grid(x, y)
+    if grid.period is not None and not placement.reprojects:
+        middle = columns.mean()
+        columns = columns + beside(middle, grid.shape[1] / 2, grid.period) - middle
+    return np.column_stack([rows, columns]) if len(x) else np.full((1, 2), math.nan)
 
 
 def read_amounts(
     features: Sequence[Feature], grid: Grid, study_area: Mask | None, control: Control
 ) -> tuple[sparse.csr_matrix, Mask]:
     """A row for each feature over the study area. Unset, that is wherever any has data."""
+    warn_of_classes(features, control)
     has_data = np.zeros(grid.shape, bool)
     rows, left_out = [], {}
     for done, feature in enumerate(features):
@@ -117,6 +165,9 @@ def warn_of_left_out(
     ]:
         text = "Amounts that lie {where} are not counted: {shares}."
         control.warn(Message(text, where=where, shares=first_few(lost)))
+    if twice := [name for share, name in shares if share > 1 + MOST_GAIN]:
+        text = "The units hold more than there is of: {names}. Where they overlap, it counts twice."
+        control.warn(Message(text, names=first_few(twice)))
 
 
 def warn_of_absent(names: Sequence[str], counts: Iterable[int], control: Control) -> None:
@@ -135,12 +186,16 @@ def _lies_on(source: RasterSource, grid: Grid) -> bool:
 
 def whole_total(feature: Feature, control: Control) -> float:
     """Of the whole layer, or 0 if that is too large to read."""
-    source, (height, width) = feature.source, feature.source.shape
-    if height * width > MOST_TO_SUM:
+    if math.prod(feature.source.shape) > MOST_TO_SUM:
         return 0.0
-    total, step = 0.0, max(1, BLOCK_CELLS // width)
-    for top in range(0, height, step):
+    return float(sum(values.sum() for values in _positive_values(feature, control)))
+
+
+def _positive_values(feature: Feature, control: Control) -> Iterator[Floats]:
+    """Block by block, as far as is worth reading for a warning."""
+    source, (height, width) = feature.source, feature.source.shape
+    step = max(1, BLOCK_CELLS // width)
+    for top in range(0, min(height, MOST_TO_SUM // width + 1), step):
         control.check()
         values = source.read(feature.band, range(height)[top : top + step], range(width))
-        total += values[np.isfinite(values) & (values > 0)].sum()
-    return total
+        yield values[np.isfinite(values) & (values > 0)]

@@ -5,21 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from osgeo import osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
 
-from ....core.arrays import Floats
+from ....core.arrays import Floats, Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
 from ....core.memory import check_grid_size
 from ....core.space.ground import CurvedGround, FlatGround, Ground, scale_error
 from ..compat import transformed
 from .affine import Affine
+from .projection import Projection, geographic_of, reference_of, wkt_of
 from .sources import RasterSource, Source
 
 MAX_SCALE_ERROR = 0.05
+SEAM = 0.1  # of a cell; the cell size in a file is often rounded
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,32 @@ class Grid:
     @property
     def shape(self) -> tuple[int, int]:
         return self.ground.shape
+
+    @cached_property
+    def projection(self) -> Projection:
+        return Projection(self.crs)
+
+    @property
+    def period(self) -> float | None:
+        """After how many columns the grid would meet itself, round the Earth."""
+        period, affine = self.projection.period, self.affine
+        if period is None or affine.x_by_row or affine.y_by_column:
+            return None
+        return period / abs(affine.x_by_column)
+
+    @property
+    def wraps(self) -> bool:
+        """Whether its first and last columns adjoin."""
+        return self.period is not None and abs(self.period - self.shape[1]) < SEAM
+
+    def warn_of_seam(self, usable: Mask, control: Control) -> None:
+        """For the jobs whose shapes cannot cross it."""
+        if self.wraps and (usable[:, 0] & usable[:, -1]).any():
+            text = (
+                "The grid goes round the Earth, and no zone or site can cross its western and "
+                "eastern edges. To look there too, use a grid that has its edges elsewhere."
+            )
+            control.warn(Message(text))
 
 
 def grid_of(
@@ -88,7 +117,7 @@ def flat_ground(shape: tuple[int, int], affine: Affine, metres: float = 1.0) -> 
 
 
 def _ground(source: Source, shape: tuple[int, int], affine: Affine, control: Control) -> Ground:
-    reference = _reference(source.crs)
+    reference = reference_of(wkt_of(source.crs))
     flat = flat_ground(shape, affine, reference.GetLinearUnits())
     if not (reference.IsGeographic() or reference.IsProjected()):
         return flat
@@ -113,8 +142,7 @@ def _ground(source: Source, shape: tuple[int, int], affine: Affine, control: Con
 
 
 def _curved(reference: osr.SpatialReference, shape: tuple[int, int], affine: Affine) -> Ground:
-    geographic = reference.CloneGeogCS()
-    geographic.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    geographic = geographic_of(reference)
     degrees = math.degrees(geographic.GetAngularUnits())
     unproject = osr.CoordinateTransformation(reference, geographic)
 
@@ -127,19 +155,9 @@ def _curved(reference: osr.SpatialReference, shape: tuple[int, int], affine: Aff
     return CurvedGround(shape, locate, reference.GetSemiMajor(), reference.GetSemiMinor())
 
 
-def _reference(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference:
-    reference = osr.SpatialReference(wkt_of(crs))
-    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    return reference
-
-
-def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
-
-
 def _unit(crs: QgsCoordinateReferenceSystem) -> float | None:
     """In metres."""
-    return None if crs.isGeographic() else _reference(crs).GetLinearUnits()
+    return None if crs.isGeographic() else reference_of(wkt_of(crs)).GetLinearUnits()
 
 
 def _is_web_mercator(crs: QgsCoordinateReferenceSystem) -> bool:

@@ -14,13 +14,14 @@ from ....core.arrays import Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
 from ....core.space.distances import Features, check_limits
-from ....core.space.footprint import Misplaced, Shapes, outline, paint
+from ....core.space.footprint import Misplaced, Shapes
 from ....core.typed import parse_number
 from ..compat import attribute
 from .grid import Grid
 from .overlay import overlays
+from .painting import Placed, painted
 from .placement import Placement
-from .shapes import VectorShapes, raster_shapes
+from .shapes import VectorShapes, raster_shapes, warn_of_long_way
 from .sources import RasterSource, Source, VectorSource
 from .values import note_resampling
 
@@ -45,22 +46,20 @@ def read_masks(
 ) -> tuple[Mask, list[Features]]:
     """The cells of the grid that the layers touch, and their outlines as far out as matters."""
     covered, distances = np.zeros(grid.shape, bool), kept or Distances()
-    features = []
+    features: list[Features] = []
     for source in sources:
-        here, marked = np.zeros(grid.shape, bool), 0
         placement = Placement(source, grid, control)
         if isinstance(source, RasterSource):
             groups = _raster_groups(source, placement, grid, distances, control)
         else:
             groups = _vector_groups(source, placement, grid, distances, control)
         try:
-            for limits, shapes in groups:
-                cells = outline(shapes)
-                paint(here, shapes, cells)
-                features.append(Features(cells, *limits))
-                marked += len(cells)
+            placed = dict(groups)
+            here = painted(placement, list(placed.values()), True, control)
         except Misplaced as error:
             raise error.of_layer(source.name) from None
+        features += [Features(each.outline, *limits) for limits, each in placed.items()]
+        marked = any(len(each.outline) for each in placed.values())
         covered |= here
         if not here.any():
             control.warn(_marks_nothing(source.name, bool(marked and kept)))
@@ -90,17 +89,18 @@ def _margin(grid: Grid, limits: Sequence[Limits], from_every: bool) -> float:
 
 def _raster_groups(
     source: RasterSource, placement: Placement, grid: Grid, distances: Distances, control: Control
-) -> Iterator[tuple[Limits, Shapes]]:
+) -> Iterator[tuple[Limits, Placed]]:
     limits = (distances.least, distances.greatest)
-    parts = overlays(source, placement, _margin(grid, [limits], distances.from_every))
+    margin = _margin(grid, [limits], distances.from_every)
+    parts = overlays(source, placement, margin)
     if not all(part.alignment() for part in parts):
         note_resampling(source.name, placement, Message("marking every cell it touches"), control)
-    yield limits, Shapes.of(edges=[raster_shapes(part, control).edges for part in parts])
+    yield limits, raster_shapes(placement, parts, margin, control)
 
 
 def _vector_groups(
     source: VectorSource, placement: Placement, grid: Grid, distances: Distances, control: Control
-) -> Iterator[tuple[Limits, Shapes]]:
+) -> Iterator[tuple[Limits, Placed]]:
     names = (distances.least_field, distances.greatest_field)
     fields = [source.fields.lookupField(name) if name else -1 for name in names]
     groups: dict[Limits, list[QgsGeometry]] = defaultdict(list)
@@ -110,12 +110,13 @@ def _vector_groups(
         if feature.geometry().isEmpty():
             empty += 1
         else:
+            warn_of_long_way(source, feature.geometry(), control)
             groups[_limits(source, feature, fields, distances)].append(feature.geometry())
     shapes = VectorShapes(placement, _margin(grid, list(groups), distances.from_every), control)
     for limits, geometries in groups.items():
         yield limits, shapes.of(geometries)
     if not groups and math.isfinite(distances.greatest):  # No cell is near what is not there.
-        yield (distances.least, distances.greatest), Shapes.of()
+        yield (distances.least, distances.greatest), Placed.of(Shapes.of())
     if placement.reprojects:
         text = 'The layer "{name}" was reprojected onto the grid, marking every cell it touches.'
         control.note(Message(text, name=source.name))

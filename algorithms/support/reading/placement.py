@@ -1,21 +1,23 @@
-"""Where a layer's coordinates fall on the grid."""
+"""Where a layer's coordinates fall on the grid, and the other way round."""
 
 from __future__ import annotations
 
 import math
-import struct
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry
 
-from ....core.arrays import Floats
+from ....core.arrays import Floats, Ints, Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
+from ....core.space.seam import beside
 from .grid import Grid
+from .projection import Projection, Transformer
 from .sources import Source
 
 SAMPLES = 33
+FAR = 1e12  # beyond any coordinate, in any unit
 
 
 @dataclass(frozen=True)
@@ -26,102 +28,119 @@ class Window:
     bottom: float
     right: float
     top: float
-    turn: float = 0.0  # Taking this from a longitude brings it to the grid's side of the date line.
+    turn: float = 0.0  # Taking this from x brings it to the grid's side of the date line.
 
 
-EVERYWHERE = Window(-math.inf, -math.inf, math.inf, math.inf)
+EVERYWHERE = Window(-FAR, -FAR, FAR, FAR)
 
 
 class Placement:
     def __init__(self, source: Source, grid: Grid, control: Control) -> None:
-        self._grid = grid
-        self._in_degrees = (source.crs if source.crs.isValid() else grid.crs).isGeographic()
-        self._forward = self._backward = None
+        self.grid = grid
+        self.projection = Projection(source.crs) if source.crs.isValid() else grid.projection
+        self.forward: Transformer | None = None
+        self._backward: Transformer | None = None
         if not source.crs.isValid():
             if grid.crs.isValid():
                 text = 'The layer "{name}" has no CRS. It is taken to be in the CRS of the grid.'
                 control.warn(Message(text, name=source.name))
         elif grid.crs.isValid() and source.crs != grid.crs:
-            self._forward = QgsCoordinateTransform(source.crs, grid.crs, grid.transforms)
-            self._backward = QgsCoordinateTransform(grid.crs, source.crs, grid.transforms)
-            if not self._forward.isValid():
+            forward = Transformer(source.crs, grid.crs, grid.transforms)
+            if not forward.is_valid:
                 raise ZonewrightError(
                     'The layer "{name}" cannot be reprojected onto the grid. Check its CRS.',
                     name=source.name,
                 )
-            x, y = grid.affine.apply(*self._lattice(0.0))
-            columns, rows = grid.affine.invert(*_transformed(self._forward, x, y))
-            if np.allclose((columns, rows), self._lattice(0.0), rtol=0, atol=1e-5):
-                self._forward = self._backward = None  # The same CRS under another name.
+            if not self._changes_nothing(forward):
+                self.forward = forward
+                self._backward = Transformer(grid.crs, source.crs, grid.transforms)
 
     @property
     def reprojects(self) -> bool:
-        return self._forward is not None
+        return self.forward is not None
 
     def on_grid(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Columns and rows; NaN for a point that the grid's CRS cannot show."""
-        grid = self._grid
-        if self._forward is not None:
-            x, y = _transformed(self._forward, x, y)
-            if grid.crs.isGeographic():
-                x = _beside(x, grid.affine.apply(grid.shape[1] / 2, grid.shape[0] / 2)[0])
+        """Columns and rows; NaN for a point that the grid's CRS cannot show.
+
+        Without reprojection nothing is moved across the date line: that is for a window's `turn`.
+        """
+        grid = self.grid
+        if self.forward is not None:
+            x, y = self.forward(x, y)
+            if (period := grid.projection.period) is not None:
+                x = beside(x, grid.affine.apply(grid.shape[1] / 2, grid.shape[0] / 2)[0], period)
         return grid.affine.invert(x, y)
+
+    def in_layer(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        x, y = self.grid.affine.apply(columns, rows)
+        return (x, y) if self._backward is None else self._backward(x, y)
+
+    def on_earth(self, rows: Ints, columns: Ints) -> Mask:
+        """Whether the centres of these cells are."""
+        return self.grid.projection.on_earth(*self.grid.affine.apply(columns + 0.5, rows + 0.5))
+
+    @cached_property
+    def has_rim(self) -> bool:
+        """Whether some cells lie off the Earth, as in the corners of an oval world map."""
+        rows, columns = self.grid.ground.samples(SAMPLES)
+        return not self.on_earth(rows.ravel(), columns.ravel()).all()  # type: ignore[arg-type]
+
+    @cached_property
+    def mirrors(self) -> bool:
+        """Whether what runs clockwise in the layer's coordinates does not in columns and rows."""
+        x, y = np.reshape(self.in_layer(*self._lattice(0.0)), (2, SAMPLES, SAMPLES))
+        turns = (
+            np.diff(x)[1:] * np.diff(y, axis=0)[:, 1:] - np.diff(y)[1:] * np.diff(x, axis=0)[:, 1:]
+        )
+        return bool((turns < 0).sum() > (turns > 0).sum())
 
     def windows(self, margin: float) -> list[Window]:
         """Rectangles that together cover the grid and `margin` cells round it."""
+        period = self.projection.period
+        if self.reprojects:
+            return [EVERYWHERE] if math.isinf(margin) else self._reprojected_windows(margin)
+        x, y = self.in_layer(*self._lattice(0.0 if math.isinf(margin) else margin))
+        left, bottom, right, top = x.min(), y.min(), x.max(), y.max()
         if math.isinf(margin):
-            return [EVERYWHERE]
-        x, y = self._grid.affine.apply(*self._lattice(margin))
-        spare = 0.0
-        if self._backward is not None:
-            x, y = _transformed(self._backward, x, y)
-            if np.isnan(x).any():
+            if period is None:
                 return [EVERYWHERE]
-            if self._in_degrees:
-                x = _beside(x, x[len(x) // 2])
-            spare = 2 / SAMPLES  # for what bulges between the samples
-        wide, high = spare * np.ptp(x), spare * np.ptp(y)
-        return [
-            Window(
-                x.min() - wide + turn, y.min() - high, x.max() + wide + turn, y.max() + high, turn
-            )
-            for turn in ((0, -360, 360) if self._in_degrees else (0,))
-        ]
+            spare = max(period - (right - left), 0) / 2
+            left, bottom, right, top = left - spare, -FAR, right + spare, FAR
+        turns = (0.0,) if period is None else (0.0, -period, period)
+        return [Window(left + turn, bottom, right + turn, top, turn) for turn in turns]
 
-    def cell_size(self) -> float:
-        """About the side of a grid cell, in the layer's units."""
-        rows, columns = self._grid.shape
-        x, y = self._grid.affine.apply(columns / 2 + np.arange(2), rows / 2 + np.arange(2))
-        if self._backward is not None:
-            x, y = _transformed(self._backward, x, y)
-        return float(np.hypot(np.ptp(x), np.ptp(y)) / math.sqrt(2))
+    def _reprojected_windows(self, margin: float) -> list[Window]:
+        lattice, period = self._lattice(margin), self.projection.period
+        x, y = self.in_layer(*lattice)
+        on_earth = self.grid.projection.on_earth(*self.grid.affine.apply(*lattice))
+        if np.isnan(x).any() or not on_earth.all():
+            return [EVERYWHERE]
+        x = x if period is None else beside(x, x[len(x) // 2], period)
+        (left, right), (bottom, top) = _span(x), _span(y)
+        if period is None:
+            return [Window(left, bottom, right, top)]
+        if right - left > 0.9 * period:
+            return [Window(-FAR, bottom, FAR, top)]
+        return [Window(left + turn, bottom, right + turn, top) for turn in (0, -period, period)]
+
+    def _changes_nothing(self, forward: Transformer) -> bool:
+        """Whether it is the same CRS under another name."""
+        grid, lattice = self.grid, self._lattice(0.0)
+        x, y = grid.affine.apply(*lattice)
+        new_x, new_y = forward(x, y)
+        if grid.projection.period is not None:
+            new_x = beside(new_x, x, grid.projection.period)
+        same = (np.abs(np.subtract(grid.affine.invert(new_x, new_y), lattice)) <= 1e-5).all(axis=0)
+        return bool(same.all() or (same.any() and same[grid.projection.on_earth(x, y)].all()))
 
     def _lattice(self, margin: float) -> tuple[Floats, Floats]:
-        down, across = (np.linspace(-margin, size + margin, SAMPLES) for size in self._grid.shape)
+        down, across = (np.linspace(-margin, size + margin, SAMPLES) for size in self.grid.shape)
         columns, rows = np.meshgrid(across, down)
         return columns.ravel(), rows.ravel()
 
 
-def _beside(longitudes: Floats, middle: float) -> Floats:
-    away = longitudes - middle
-    return np.where(np.abs(away) > 180 + 1e-6, longitudes - 360 * np.round(away / 360), longitudes)
-
-
-def _transformed(transform: QgsCoordinateTransform, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """As one line string, which QGIS transforms in a single call."""
-    if not len(x):
-        return x, y
-    line = QgsGeometry()
-    line.fromWkb(
-        struct.pack("<BII", 1, 2, len(x)) + np.column_stack([x, y]).astype("<f8").tobytes()
-    )
-    try:
-        line.transform(transform)
-        points = np.frombuffer(bytes(line.asWkb()), float, offset=9).reshape(-1, 2)
-    except QgsCsException:
-        if len(x) <= 4:
-            return np.full(len(x), math.nan), np.full(len(x), math.nan)
-        halves = zip(np.array_split(x, 2), np.array_split(y, 2))
-        points = np.hstack([_transformed(transform, *half) for half in halves]).T
-    points = np.where(np.isfinite(points).all(axis=1, keepdims=True), points, math.nan)
-    return points[:, 0], points[:, 1]
+def _span(samples: Floats) -> tuple[float, float]:
+    """With room for two steps of the lattice: that covers a bulge, a pole or a map's edge."""
+    lattice = samples.reshape(SAMPLES, SAMPLES)
+    spare = 2 * max(np.abs(np.diff(lattice, axis=axis)).max() for axis in (0, 1))
+    return float(samples.min() - spare), float(samples.max() + spare)

@@ -5,23 +5,24 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ....core.arrays import Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
-from ....core.space.footprint import Misplaced, Shapes, outline, paint
+from ....core.space.footprint import Misplaced
 from ..compat import attribute
+from .cover import TOUCHED, covered_shares
 from .grid import Grid
 from .masks import warn_of_faults
 from .overlay import overlays
+from .painting import Placed, painted
 from .placement import Placement
 from .polygons import Polygons
-from .shapes import VectorShapes, raster_shapes
+from .shapes import VectorShapes, raster_shapes, warn_of_long_way
 from .sources import RasterSource, Source, VectorSource
 from .values import note_resampling
-from .zonal import TOUCHED, Zonal, covered_shares
+from .zonal import Zonal
 
 MARGIN = 2.0  # cells, enough to notice a plan that reaches beyond the grid
 
@@ -37,20 +38,18 @@ def read_plans(source: Source, grid: Grid, touched: bool, control: Control) -> I
         parts = overlays(source, placement, MARGIN)
         if not all(part.alignment() for part in parts):
             note_resampling(source.name, placement, how, control)
-        plans: Iterator[Shapes] = (
-            Shapes.of(edges=[raster_shapes(part, control, band).edges for part in parts])
-            for band in source.data_bands
+        plans: Iterator[Placed] = (
+            raster_shapes(placement, parts, MARGIN, control, [band]) for band in source.data_bands
         )
     else:
         plans = _polygons(source, placement, control)
     try:
-        for shapes in plans:
-            cells, edge = np.zeros(grid.shape, bool), outline(shapes)
-            paint(cells, shapes, edge if touched else edge[:0])
-            if ((edge < -1) | (edge > grid.shape)).any():
+        for plan in plans:
+            beyond = (plan.outline < -1) | (plan.outline > grid.shape)
+            if (beyond[:, 0] if grid.wraps else beyond).any():
                 text = 'The layer "{name}" reaches beyond the grid. That part is not measured.'
                 control.warn(Message(text, name=source.name))
-            yield cells
+            yield painted(placement, [plan], touched, control)
     except Misplaced as error:
         raise error.of_layer(source.name) from None
 
@@ -69,7 +68,7 @@ def read_unit_plans(
     return (each > (TOUCHED if touched else 0.5) for each in shares)
 
 
-def _polygons(source: VectorSource, placement: Placement, control: Control) -> Iterator[Shapes]:
+def _polygons(source: VectorSource, placement: Placement, control: Control) -> Iterator[Placed]:
     shapes = VectorShapes(placement, MARGIN, control)
     yield from map(shapes.of, _groups(source, control))
     warn_of_faults(source.name, 0, shapes.repaired, control)
@@ -87,6 +86,7 @@ def _groups(source: VectorSource, control: Control) -> list[list[QgsGeometry]]:
             text = 'The layer "{name}" holds points or lines. A plan is polygons or a raster.'
             raise ZonewrightError(text, name=source.name)
         else:
+            warn_of_long_way(source, geometry, control)
             groups[None if field < 0 else attribute(feature.attribute(field))].append(geometry)
     warn_of_faults(source.name, empty, 0, control)
     return [groups[key] for key in sorted(groups, key=lambda each: (len(str(each)), str(each)))]

@@ -17,14 +17,19 @@ from ....core.control import Control
 from ....core.errors import ZonewrightError
 from ....core.space.borders import default_tolerance, graph_of
 from ....core.space.outlines import Outlines
+from ....core.space.seam import graph_round_the_earth, shifts_to_gather
 from ....core.space.units import UnitGraph
 from ..compat import attribute
 from .affine import Affine
 from .grid import Grid, located
 from .masks import warn_of_faults
+from .projection import Projection
+from .shapes import warn_of_long_way
 from .sources import Source, VectorSource
 
 PIXELS = 900  # along the longer side of the grid that lies over the layer
+
+Ring = tuple[int, bool, Floats]  # its polygon, whether it is a hole, and its points
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,9 @@ class Polygons:
     feature_ids: list[int]
     values: list[list[Any]]  # of each field that was asked for
     geometries: list[QgsGeometry]
-    outlines: Outlines  # in the layer's coordinates
+    outlines: (
+        Outlines  # in the layer's coordinates, and on one side of the date line if they can be
+    )
     grid: Grid
 
     @cached_property
@@ -58,6 +65,9 @@ class Polygons:
             raise ZonewrightError(text, name=self.source.name)
         usual = default_tolerance(outlines)
         cells = usual if tolerance is None else min(tolerance / min(ground.cell_size), 25 * usual)
+        period = self.grid.period
+        if period is not None and np.ptp(outlines.points[:, 0]) >= period - cells - 1e-6:
+            return graph_round_the_earth(outlines, metres, cells, period, control)
         return graph_of(outlines, metres, cells, control)
 
     def layout(self) -> Ints:
@@ -77,7 +87,7 @@ def read_polygons(
 ) -> Polygons:
     ids: list[int] = []
     geometries, rows = [], []
-    rings: list[tuple[int, bool, Floats]] = []
+    rings: list[Ring] = []
     empty = repaired = 0
     for feature in source.features(fields):
         control.check()
@@ -86,6 +96,7 @@ def read_polygons(
             empty += 1
             continue
         repaired += not was_valid
+        warn_of_long_way(source, geometry, control)
         rings += [(len(ids), *ring) for ring in _rings(bytes(geometry.asWkb()))]
         ids.append(feature.id())
         geometries.append(geometry)
@@ -93,13 +104,23 @@ def read_polygons(
     warn_of_faults(source.name, empty, repaired, control)
     if not ids:
         raise ZonewrightError('The layer "{name}" has no polygons.', name=source.name)
-    outlines = Outlines.of(len(ids), rings)
+    outlines = Outlines.of(len(ids), _gathered(rings, Projection(source.crs).period))
     low, high = outlines.points.min(axis=0), outlines.points.max(axis=0)
     size = float((high - low).max()) / PIXELS
     columns, lines = (math.ceil(each / size) for each in high - low)
     affine = Affine(low[0], size, 0, high[1], 0, -size)
     grid = located(source, (max(lines, 1), max(columns, 1)), affine, others, transforms, control)
     return Polygons(source, ids, [list(each) for each in zip(*rows)], geometries, outlines, grid)
+
+
+def _gathered(rings: list[Ring], period: float | None) -> list[Ring]:
+    if period is None or np.ptp([points[0, 0] for _, _, points in rings]) < period / 2:
+        return rings
+    west, east = np.array([(points[:, 0].min(), points[:, 0].max()) for _, _, points in rings]).T
+    shifts = shifts_to_gather(west, east, period)
+    return [
+        (unit, hole, points + np.array([x, 0])) for (unit, hole, points), x in zip(rings, shifts)
+    ]
 
 
 def valid_polygon(geometry: QgsGeometry, layer: str) -> tuple[QgsGeometry, bool]:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from qgis.core import (
@@ -15,48 +14,60 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ....core.arrays import Floats
+from ....core.arrays import Floats, Mask
 from ....core.control import Control
+from ....core.errors import Message
 from ....core.memory import check_grid_size
-from ....core.space.footprint import Misplaced, Shapes, mask_edges, signed_area
+from ....core.space.footprint import Shapes, mask_edges, signed_area
 from .overlay import Overlay
+from .painting import Placed, reprojected
 from .placement import Placement, Window
+from .sources import VectorSource
 
 BLOCK_CELLS = 4_000_000
-STRAIGHT_CELLS = 5  # A reprojected line bends; within this many cells it is taken as straight.
 
 
-def raster_shapes(part: Overlay, control: Control, band: int | None = None) -> Shapes:
-    """The cells that have data other than zero, in one band or in any."""
+def raster_shapes(
+    placement: Placement,
+    parts: Sequence[Overlay],
+    margin: float,
+    control: Control,
+    bands: Sequence[int] | None = None,
+) -> Placed:
+    """The cells that have data other than zero in any of the bands; unset, in any at all."""
+    found = [np.zeros((0, 4))]
+    for part in parts:
+        corners = mask_edges(_marked(part, bands or part.source.data_bands, control)).reshape(-1, 2)
+        place = part.in_layer if placement.reprojects else part.on_grid
+        edges = np.column_stack(place(*corners.T)).reshape(-1, 4)
+        found.append(_wound(np.round(edges) if part.alignment() else edges, 1))
+    if placement.reprojects:
+        return reprojected(placement, found[0], np.concatenate(found), margin, control)
+    return Placed.of(Shapes.of(edges=found))
+
+
+def _marked(part: Overlay, bands: Sequence[int], control: Control) -> Mask:
     check_grid_size(part.source.name, len(part.rows), len(part.columns), 4)
     marked = np.zeros((len(part.rows), len(part.columns)), bool)
     step = max(1, BLOCK_CELLS // len(part.columns))
     for top in range(0, len(part.rows), step):
         control.check()
-        for number in part.source.data_bands if band is None else [band]:
+        for number in bands:
             values = part.source.read(number, part.rows[top : top + step], part.columns)
             marked[top : top + step] |= np.abs(values) > 0
-    edges = mask_edges(marked)
-    if part.placement.reprojects and len(edges):
-        ends = _placed(part.on_grid(*edges[:1].reshape(2, 2).T))
-        pieces = math.ceil(np.hypot(*np.diff(ends, axis=0)[0]) / STRAIGHT_CELLS)
-        points = np.linspace(edges[:, :2], edges[:, 2:], pieces + 1)
-        edges = np.concatenate([points[:-1], points[1:]], axis=2).reshape(-1, 4)
-    edges = _placed(part.on_grid(*edges.reshape(-1, 2).T)).reshape(-1, 4)
-    return Shapes.of(edges=[_wound(np.round(edges) if part.alignment() else edges, 1)])
+    return marked
 
 
 class VectorShapes:
     """Places one layer's geometries, and counts those that it had to repair."""
 
     def __init__(self, placement: Placement, margin: float, control: Control) -> None:
-        self._placement = placement
+        self._placement, self._margin = placement, margin
         self._windows = placement.windows(margin)
-        self._spacing = STRAIGHT_CELLS * placement.cell_size()
         self._control = control
         self.repaired = 0
 
-    def of(self, geometries: Iterable[QgsGeometry]) -> Shapes:
+    def of(self, geometries: Iterable[QgsGeometry]) -> Placed:
         paths: list[Floats] = []
         sides: list[int] = []  # 1 for the outside of an area, −1 for a hole, 0 for a line
         for geometry in geometries:
@@ -64,15 +75,16 @@ class VectorShapes:
                 for side, path in _paths(piece):
                     paths.append(path - (turn, 0))
                     sides.append(side)
-        if not paths:
-            return Shapes.of()
-        points = _placed(self._placement.on_grid(*np.concatenate(paths).T))
-        placed = np.split(points, np.cumsum([len(path) for path in paths])[:-1])
-        segments = [np.hstack([path[:-1], path[1:]]) for path in placed]
-        return Shapes.of(
-            [each for each, side in zip(segments, sides) if not side],
-            [_wound(each, side) for each, side in zip(segments, sides) if side],
-        )
+        placement = self._placement
+        if not placement.reprojects:
+            paths = [np.column_stack(placement.on_grid(*path.T)) for path in paths]
+        segments = [np.hstack([path[:-1], path[1:]]) for path in paths]
+        lines = [each for each, side in zip(segments, sides) if not side]
+        edges = [_wound(each, side) for each, side in zip(segments, sides) if side]
+        if not placement.reprojects:
+            return Placed.of(Shapes.of(lines, edges))
+        joined = (np.concatenate([np.zeros((0, 4)), *each]) for each in (lines, edges))
+        return reprojected(placement, next(joined), next(joined), self._margin, self._control)
 
     def _pieces(self, geometry: QgsGeometry) -> Iterator[tuple[QgsGeometry, float]]:
         self._control.check()
@@ -90,11 +102,27 @@ class VectorShapes:
             parts = [_repaired(part) for part in parts]
         for part in parts:
             for window in windows:
-                piece = _clipped(part, window)
-                if self._placement.reprojects and self._spacing > 0 and piece.length() > 0:
-                    spacing = max(self._spacing, piece.length() / 1e6)
-                    piece = piece.densifyByDistance(spacing)
-                yield piece, window.turn
+                yield _clipped(part, window), window.turn
+
+
+def warn_of_long_way(source: VectorSource, geometry: QgsGeometry, control: Control) -> None:
+    """A segment from 179° to −179° was probably meant to cross the date line. It does not."""
+    if not source.crs.isGeographic() or geometry.boundingBox().width() <= 180:
+        return
+    flat = QgsGeometry(geometry.constGet().segmentize())
+    flat.get().dropZValue()
+    flat.get().dropMValue()
+    for _, path in _paths(flat):
+        widths = np.abs(np.diff(path[:, 0]))
+        # One that goes all round, or along a pole, bounds a belt or a cap.
+        wide = (widths > 180 + 1e-6) & (widths < 360 - 1e-3) & (np.abs(path[1:, 1]) < 89.9)
+        if wide.any():
+            text = (
+                'The layer "{name}" has a segment that is wider than 180°. It is taken as QGIS '
+                "draws it, the long way round the Earth. If it should cross the date line, split "
+                "it there."
+            )
+            control.warn(Message(text, name=source.name))
 
 
 def _repaired(part: QgsGeometry) -> QgsGeometry:
@@ -113,9 +141,10 @@ def _meets(window: Window, box: QgsRectangle) -> bool:
 
 def _clipped(part: QgsGeometry, window: Window) -> QgsGeometry:
     rectangle = QgsRectangle(window.left, window.bottom, window.right, window.top)
-    if math.isinf(window.left) or rectangle.contains(part.boundingBox()):
+    if rectangle.contains(box := part.boundingBox()):
         return part
-    clipped = part.intersection(QgsGeometry.fromRect(rectangle))
+    box.grow(1 + box.width() + box.height())  # GEOS is imprecise with a vast rectangle.
+    clipped = part.intersection(QgsGeometry.fromRect(rectangle.intersect(box)))
     return part if clipped.lastError() else clipped
 
 
@@ -139,13 +168,6 @@ def _paths(geometry: QgsGeometry) -> Iterator[tuple[int, Floats]]:
 
 def _points(line: QgsLineString) -> Floats:
     return np.frombuffer(bytes(line.asWkb()), float, offset=9).reshape(-1, 2)
-
-
-def _placed(columns_and_rows: tuple[Floats, Floats]) -> Floats:
-    points = np.column_stack(columns_and_rows)
-    if np.isnan(points).any():
-        raise Misplaced("part of it lies where the grid's CRS ends; check its CRS, or clip it")
-    return points
 
 
 def _wound(edges: Floats, side: int) -> Floats:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import weakref
+from collections import deque
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import Any, Union
 
 import numpy as np
@@ -23,16 +24,21 @@ from qgis.core import (
 
 from ....core.arrays import Floats, Mask
 from ....core.errors import ZonewrightError
+from ..compat import gdal_opened
+from . import netcdf
 from .affine import Affine
 
 # Many tools fill with the largest 32-bit number, and not all of them declare it as NoData.
 FILL_VALUES = (3.39e38, 3.41e38)
+# A system allows as few as 256 open files. Some stay open, as bands share their file's cache.
+MOST_OPEN = 8
+_open_sources: deque[weakref.ref[RasterSource]] = deque()
 
 
 class VectorSource:
-    def __init__(self, layer: QgsVectorLayer) -> None:
-        self.name, self.crs, self.fields = layer.name(), layer.crs(), layer.fields()
-        self.location = layer.source()
+    def __init__(self, layer: QgsVectorLayer, name: str = "") -> None:
+        self.name, self.crs, self.fields = name or layer.name(), layer.crs(), layer.fields()
+        self.location, self.provider = layer.source(), layer.providerType()
         self._source = QgsVectorLayerFeatureSource(layer)
 
     def features(self, fields: Sequence[int]) -> Iterator[QgsFeature]:
@@ -43,12 +49,13 @@ class VectorSource:
 class RasterSource:
     """Files are read through GDAL: QGIS would first resample a south-up or rotated one."""
 
-    def __init__(self, layer: QgsRasterLayer) -> None:
-        self.name, self.crs, self.location = layer.name(), layer.crs(), layer.source()
-        provider = layer.dataProvider()
-        self._dataset = _open(layer)
-        self._provider = provider.clone() if self._dataset is None else None
-        if self._dataset is None:
+    def __init__(self, layer: QgsRasterLayer, name: str = "") -> None:
+        self.name, self.short_name = name or layer.name(), layer.name()
+        self.crs, self.location, self.provider = layer.crs(), layer.source(), layer.providerType()
+        provider, dataset = layer.dataProvider(), _open(layer)
+        self._provider = provider.clone() if dataset is None else None
+        self._dataset: Any = None
+        if dataset is None:
             extent, self.shape = layer.extent(), (layer.height(), layer.width())
             if not min(self.shape) > 0:
                 raise ZonewrightError(
@@ -59,28 +66,26 @@ class RasterSource:
             self.affine = Affine(extent.xMinimum(), width, 0, extent.yMaximum(), 0, -height)
             self.bands = layer.bandCount()
         else:
-            self.shape = (self._dataset.RasterYSize, self._dataset.RasterXSize)
-            given = self._dataset.GetGeoTransform(can_return_null=True)
+            netcdf.check_regular(dataset, self.name)
+            self.crs = self.crs if self.crs.isValid() else netcdf.implied_crs(dataset) or self.crs
+            self.shape = (dataset.RasterYSize, dataset.RasterXSize)
+            given = dataset.GetGeoTransform(can_return_null=True)
             self.affine = Affine(*(given or (0, 1, 0, 0, 0, -1)))
-            self.bands = self._dataset.RasterCount
+            self.bands = dataset.RasterCount
         numbers = range(1, self.bands + 1)
         self._own_no_data = {band: provider.useSourceNoDataValue(band) for band in numbers}
         self._user_no_data = {band: provider.userNoDataValues(band) for band in numbers}
-
-    @cached_property
-    def data_bands(self) -> list[int]:
-        return [
-            band
-            for band in range(1, self.bands + 1)
-            if self._dataset is None
-            or self._dataset.GetRasterBand(band).GetColorInterpretation() != gdal.GCI_AlphaBand
-        ]
+        in_file = {} if dataset is None else {band: dataset.GetRasterBand(band) for band in numbers}
+        self._descriptions = {band: str(each.GetDescription()) for band, each in in_file.items()}
+        alpha = [n for n, e in in_file.items() if e.GetColorInterpretation() == gdal.GCI_AlphaBand]
+        self.data_bands = [band for band in numbers if band not in alpha]
+        # Those whose values have a legend, in the file or on the map.
+        self.class_bands = {band for band, each in in_file.items() if _has_legend(each)}
+        if layer.renderer() is not None and layer.renderer().type() == "paletted":
+            self.class_bands.update(layer.renderer().usesBands())
 
     def description(self, band: int) -> str:
-        if self._dataset is None:
-            return ""
-        text = str(self._dataset.GetRasterBand(band).GetDescription())
-        return text.encode(errors="replace").decode().strip()
+        return self._descriptions.get(band, "").encode(errors="replace").decode().strip()
 
     def read(self, band: int, rows: range, columns: range) -> Floats:
         """NaN where there is no data."""
@@ -92,7 +97,7 @@ class RasterSource:
                 band=band,
             )
         try:
-            read = self._from_provider if self._dataset is None else self._from_file
+            read = self._from_file if self._provider is None else self._from_provider
             values = read(band, rows, columns)
         except RuntimeError as error:
             raise ZonewrightError(
@@ -104,8 +109,17 @@ class RasterSource:
             values[_within(values, each)] = math.nan
         return values
 
+    def _opened(self) -> Any:
+        if (dataset := self._dataset) is None:
+            dataset = self._dataset = _whole(gdal_opened(self.location))
+            _open_sources.append(weakref.ref(self))
+            if len(_open_sources) > MOST_OPEN and (oldest := _open_sources.popleft()()):
+                oldest._dataset = None
+        return dataset
+
     def _from_file(self, number: int, rows: range, columns: range) -> Floats:
-        band = self._dataset.GetRasterBand(number)
+        dataset = self._opened()  # A band must not outlive it.
+        band = dataset.GetRasterBand(number)
         window = (columns.start, rows.start, len(columns), len(rows))
         raw = _whole(band.ReadAsArray(*window))
         values = raw.real.astype(float)
@@ -138,24 +152,27 @@ class RasterSource:
 Source = Union[RasterSource, VectorSource]
 
 
-def source_of(layer: QgsMapLayer) -> Source:
+def source_of(layer: QgsMapLayer, name: str) -> Source:
     if isinstance(layer, QgsRasterLayer):
-        return RasterSource(layer)
+        return RasterSource(layer, name)
     if isinstance(layer, QgsVectorLayer):
-        return VectorSource(layer)
+        return VectorSource(layer, name)
     raise ZonewrightError('The layer "{name}" is neither raster nor vector.', name=layer.name())
 
 
 def _open(layer: QgsRasterLayer) -> Any:
-    if layer.providerType() != "gdal":
-        return None
-    try:
-        dataset = gdal.Open(layer.source())
-    except RuntimeError:
-        return None
+    dataset = gdal_opened(layer.source()) if layer.providerType() == "gdal" else None
     # Control points in place of a transform need QGIS's own warping.
     usable = dataset is not None and dataset.RasterCount and not dataset.GetGCPCount()
     return dataset if usable else None
+
+
+def _has_legend(band: Any) -> bool:
+    table = band.GetDefaultRAT()
+    has_names = table is not None and table.GetColOfUsage(gdal.GFU_Name) >= 0
+    return bool(band.GetColorTable() or band.GetCategoryNames() or has_names) or bool(
+        band.GetMetadataItem("flag_meanings")  # as NetCDF gives it
+    )
 
 
 def _whole(array: Any) -> Any:

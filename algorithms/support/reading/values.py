@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from ....core.memory import check_grid_size
 from ....core.space.resample import shared_out
 from .affine import Affine
 from .grid import Grid
-from .overlay import Overlay, overlays
+from .overlay import ALIGNMENT, Overlay, overlays
 from .placement import Placement
 from .sources import RasterSource
+
+# Cell sizes are rounded in files, so a grid round the Earth may overlap itself by a hair.
+MOST_GAIN = ALIGNMENT
 
 
 def read_values(
@@ -29,19 +33,58 @@ def read_values(
     """NaN where there is no data. Amounts keep their totals; other values are averaged."""
     placement = Placement(source, grid, control)
     parts = overlays(source, placement, 0.0)
-    result = np.full(grid.shape, math.nan)
-    aligned = [(part, alignment) for part in parts if (alignment := part.alignment())]
-    if len(aligned) == len(parts):
-        for part, alignment in aligned:
-            _copy(_read(part, band, signed), alignment, result)
-    else:
-        totals, shares = np.sum(
-            [_shared_out(part, _read(part, band, signed), grid, control) for part in parts], axis=0
-        )
-        np.divide(totals, 1.0 if amounts else shares, out=result, where=shares > 0)
-        how = Message("keeping its totals") if amounts else Message("by averaging")
-        note_resampling(source.name, placement, how, control)
+    if parts and _is_the_grid(parts[0], grid):
+        return _placed(parts[:1], [_read(parts[0], band, signed)], grid, amounts, control)
+    values = [_read(part, band, signed) for part in parts]
+    result = _placed(parts, values, grid, amounts, control)
+    if amounts and parts:
+        if len(parts) > 1 and grid.period is not None and not placement.reprojects:
+            # A grid may overlap itself, as one from −180° to 180° by cell centres does.
+            once = np.clip(grid.period - np.arange(grid.shape[1]), 0, 1)
+            result *= np.where(once > 1 - ALIGNMENT, 1.0, once)
+        _check_no_gain(parts, values, result)
     return result
+
+
+def _is_the_grid(part: Overlay, grid: Grid) -> bool:
+    return part.source.shape == grid.shape == (len(part.rows), len(part.columns)) and bool(
+        part.alignment()
+    )
+
+
+def _placed(
+    parts: Sequence[Overlay], values: Sequence[Floats], grid: Grid, amounts: bool, control: Control
+) -> Floats:
+    result = np.full(grid.shape, math.nan)
+    alignments = [each for part in parts if (each := part.alignment())]
+    if len(alignments) == len(parts):
+        for own, alignment in reversed(list(zip(values, alignments))):
+            _copy(own, alignment, result)
+        return result
+    totals, shares = np.sum(
+        [_shared_out(*each, grid, control) for each in zip(parts, values)], axis=0
+    )
+    np.divide(totals, 1.0 if amounts else shares, out=result, where=shares > 0)
+    how = Message("keeping its totals") if amounts else Message("by averaging")
+    note_resampling(parts[0].source.name, parts[0].placement, how, control)
+    return result
+
+
+def _check_no_gain(parts: Sequence[Overlay], values: Sequence[Floats], result: Floats) -> None:
+    """Against the source's own cells, each counted once."""
+    source, by_column = parts[0].source, np.zeros(parts[0].source.shape[1])
+    for part, own in zip(parts, values):
+        span = slice(part.columns.start, part.columns.stop)
+        by_column[span] = np.maximum(by_column[span], np.nansum(np.abs(own), axis=0))
+    if (total := np.nansum(result)) > by_column.sum() * (1 + MOST_GAIN):
+        raise ZonewrightError(
+            'On the grid, the layer "{name}" would total {total:.6g}, though it holds only '
+            "{held:.6g}. Nothing was written. This is a fault in Zonewright; please report it. "
+            "Meanwhile, warp the layer onto the grid first.",
+            name=source.name,
+            total=total,
+            held=by_column.sum(),
+        )
 
 
 def note_resampling(name: str, placement: Placement, how: Message, control: Control) -> None:

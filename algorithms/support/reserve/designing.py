@@ -8,9 +8,10 @@ from typing import Any
 
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
-from ....core.pareto import check_point_count
+from ....core.pareto import MANY_POINTS, check_point_count
 from ....core.portfolio.comparison import Comparison
 from ....core.portfolio.methods import portfolio
+from ....core.proof import Status
 from ....core.report.reserve import Plan
 from ....core.reserve.alternatives import ReserveSource
 from ....core.reserve.check import checked
@@ -87,6 +88,10 @@ class Designer:
         self.rules, self._wishes = shape_rules.of(run), alternatives.wishes_of(run)
         self._lower = run.choice("UNREACHABLE_TARGETS") == 1
         self._points = run.integer("FRONT_POINTS") if run.is_set("FRONT_POINTS") else None
+        self._count = (
+            1 + self._wishes.count if self._points is None else self._points or MANY_POINTS
+        )
+        run.expect_bands("OUTPUT_RASTER", self._count)
         self.unused = alternatives.unused(self._wishes)
         if self._points is not None:
             check_point_count(self._points)
@@ -108,11 +113,11 @@ class Designer:
         check_room(problem, units.targets.names, units.where)
         outputs.file("MODEL", lambda path: self._export(units, problem, solver, path))
         compares = outputs.wants("REPORT") and self.rules.any and not is_front
-        count = 1 + (self._wishes.count if self._points is None else self._points or 10)
+        count = self._count
         left, writing = control.seconds_left, SECONDS_PER_UNIT * problem.graph.units * (2 + count)
         control = control.within(max(left - writing, left / 2))
         stage = control.share(1 - PLAIN_SHARE * compares)
-        solutions, weights, complete = self._solved(problem, solver, stage)
+        solutions, weights, cut_short = self._solved(problem, solver, stage)
         plans = [
             replace(_plan(units, problem, each, control), weights=span)
             for each, span in zip(solutions, weights)
@@ -132,7 +137,7 @@ class Designer:
             plain = None if best is None else _plan(units, units.problem, best, control)
         if not len(plans[0].units):
             control.warn(Message("The reserve is empty: no target or lock needs any unit."))
-        results = solving.results(proofs, is_front, control, complete)
+        results = solving.results(proofs, is_front, control, cut_short)
         reserves.write(outputs, units, plans, control)
         alternatives.write_tables(outputs, comparison)
         units.write(outputs, comparison)
@@ -151,20 +156,17 @@ class Designer:
 
     def _solved(
         self, problem: ReserveProblem, solver: Solver, control: Control
-    ) -> tuple[list[Solution], list[tuple[float, float] | None], bool]:
-        """The solutions, the weights for which each is best, and whether none is missing."""
+    ) -> tuple[list[Solution], list[tuple[float, float] | None], Status | None]:
+        """The solutions, the weights for which each is best, and why some may be missing."""
         gap = self.settings.gap_percent
         if self._points is not None:
             front = reserve_front(problem, self._points, solver, gap, control)
-            return [each.solution for each in front], [each.weights for each in front], True
+            return [each.solution for each in front], [each.weights for each in front], None
         found = portfolio(ReserveSource(problem, solver), self._wishes, gap, control)
         solutions = [Solution(each.option.plan, each.proof) for each in found.members]
-        return solutions, [None] * len(solutions), found.complete
+        return solutions, [None] * len(solutions), found.cut_short
 
     def _export(self, units: Planning, problem: ReserveProblem, solver: Solver, path: Path) -> None:
-        if path.suffix.lower() not in (".lp", ".mps"):
-            text = "{name}: the file must end in .lp or .mps."
-            raise ZonewrightError(text, name=self._run.label("MODEL"))
         solver.export(*whole_model(problem, units.labels()), path, self._run.control)
 
 

@@ -12,11 +12,14 @@ from ....core.control import Control
 from ....core.errors import Message, ZonewrightError, first_few
 from ....core.marxan.edges import with_outer_edges
 from ....core.marxan.project import Project, read_project
+from ....core.marxan.settings import Settings
 from ....core.reserve.problem import ReserveProblem, Rules
 from ....core.reserve.targets import Targets
 from ....core.space.units import UnitGraph
+from ....core.typed import parse_whole
 from ..reading.features import warn_of_absent
 from ..reading.polygons import Polygons, field_of, read_polygons
+from ..reading.tables import TableSource
 from ..run import Run
 from .planning import on_nodes
 from .planning_units import PlanningUnits
@@ -28,6 +31,10 @@ USUAL_ID_FIELDS = ("PU_ID", "PUID", "ID", "UNIT_ID")
 class MarxanInputs:
     def __init__(self, run: Run) -> None:
         self._path = Path(run.file("INPUT").location)
+        self.settings = Settings.read(self._path)
+        run.sources["INPUT_FILES"] = [
+            TableSource(each.name, str(each), "", b"") for each in self.settings.named_files()
+        ]
         self._weight = run.number("BOUNDARY_WEIGHT") if run.is_set("BOUNDARY_WEIGHT") else None
         layer = self._layer = run.vector("UNITS") if run.is_set("UNITS") else None
         self._transforms = run.context.transformContext()
@@ -75,7 +82,8 @@ class MarxanInputs:
 def _joined(project: Project, polygons: Polygons, control: Control) -> Ints:
     """The unit of each polygon, or −1."""
     places: dict[object, int] = {each: place for place, each in enumerate(project.ids.tolist())}
-    drawn, name = Counter(map(id_of, polygons.values[0])), polygons.source.name
+    numbers = list(map(_number, polygons.values[0]))
+    drawn, name = Counter(numbers), polygons.source.name
     if places.keys().isdisjoint(drawn):
         text = 'The layer "{name}" has none of the project\'s ids; it has {ids}. Check ID_FIELD.'
         raise ZonewrightError(text, name=name, ids=first_few(list(drawn), 5))
@@ -91,4 +99,10 @@ def _joined(project: Project, polygons: Polygons, control: Control) -> Ints:
                     'The layer "{name}" {fault}: {ids}.', name=name, fault=fault, ids=first_few(ids)
                 )
             )
-    return np.array([places.get(id_of(each), -1) for each in polygons.values[0]])
+    return np.array([places.get(each, -1) for each in numbers])
+
+
+def _number(value: object) -> object:
+    """Marxan's ids are numbers, so in a layer "007" and "7.0" are both 7."""
+    number = parse_whole(value, ".") if isinstance(value, str) else None
+    return id_of(value) if number is None else number

@@ -18,7 +18,7 @@ from ....core.errors import Message, ZonewrightError
 from ....core.portfolio.comparison import Comparison
 from ....core.reserve.problem import ReserveProblem
 from ....core.reserve.target_table import listed_targets
-from ....core.reserve.targets import Targets, Wish
+from ....core.reserve.targets import Targets, Wish, warn_of_proportion
 from ....core.space.units import UnitGraph
 from .. import parameters
 from ..reading.grid import Grid
@@ -110,7 +110,9 @@ class Aims:
         table, weight = run.table("TARGETS"), run.number("BOUNDARY_WEIGHT")
         if math.isinf(weight):
             raise ZonewrightError("{name}: expected a number.", name=run.label("BOUNDARY_WEIGHT"))
-        listed = {} if table is None else listed_targets(table.readings(), names)
+        listed = {} if table is None else listed_targets(table.readings(), names, run.control)
+        if len(listed) < len(names):
+            warn_of_proportion(run.number("TARGET"), Message("The target (TARGET)"), run.control)
         own = [each[0] for each in names]
         return cls(own, run.number("TARGET"), listed, run.choice("TARGET_BASIS") == 0, weight)
 

@@ -128,7 +128,7 @@ class CellInputs:
         if not study_area.any():
             raise ZonewrightError('The layer "{name}" has no data.', name=self._first.name)
         locks = [_locked(sources, grid, study_area, control) for sources in self._locks]
-        graph = abandoned_on_cancel(partial(UnitGraph.of_cells, study_area), control)
+        graph = abandoned_on_cancel(partial(UnitGraph.of_cells, study_area, grid.wraps), control)
         stated = self._aims.stated(graph, cost[study_area], amounts, locks)
         cells = PlanningCells(*stated, grid, study_area)
         check_locks(cells.problem, cells.where)

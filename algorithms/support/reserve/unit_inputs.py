@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -16,9 +17,16 @@ from ....core.errors import Message, ZonewrightError, first_few
 from ....core.reserve.faults import check_locks
 from ....core.typed import parse_number
 from .. import parameters
-from ..reading.features import features_of, warn_of_absent, warn_of_left_out, whole_total
+from ..reading.cover import marked_units
+from ..reading.features import (
+    features_of,
+    warn_of_absent,
+    warn_of_classes,
+    warn_of_left_out,
+    whole_total,
+)
 from ..reading.polygons import Polygons, field_of, read_polygons
-from ..reading.zonal import Zonal, marked_units
+from ..reading.zonal import Zonal
 from ..run import Run
 from ..text import tr
 from .planning import Aims
@@ -62,11 +70,13 @@ def field_definitions() -> list[Any]:
 
 
 def id_of(value: object) -> object:
-    """Whole numbers are often stored as decimals, or as text."""
-    number = parse_number(value, ".") if isinstance(value, str) and value[:1] != "0" else value
-    if isinstance(number, (int, float)) and math.isfinite(number) and number == int(number):
-        return int(number) if abs(number) < 2**53 else str(value)
-    return 0 if value == "0" else None if value is None else str(value).strip()
+    """As given. A whole number stays one, though it is stored as a decimal or as plain digits."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    text = str(value).strip()
+    if re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text) and abs(int(text)) < 2**63:
+        return int(text)
+    return None if value is None else text
 
 
 class UnitInputs:
@@ -174,6 +184,7 @@ class UnitInputs:
 
     def _all_amounts(self, polygons: Polygons, inside: Mask, control: Control) -> sparse.csr_matrix:
         rows = [sparse.csr_matrix(self.numbers(name, 0) * inside) for name in self._amounts]
+        warn_of_classes(self._features, control)
         left_out = {}
         for source in self._rasters:
             zonal = Zonal(source, polygons, control)

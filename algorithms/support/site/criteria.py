@@ -97,6 +97,7 @@ class SiteInputs:
         if not candidates.any():
             names = [each.name for each in self._excluded]
             raise ZonewrightError("Every cell with data is excluded, by: {names}.", names=names)
+        grid.warn_of_seam(candidates, control)
         criteria = [
             criterion(each.names[0], values, place < self._maximised, weight, candidates, control)
             for place, (each, values, weight) in enumerate(zip(self._bands, layers, self._weights))

@@ -39,7 +39,10 @@ def definitions() -> list[Any]:
             "OUTPUT", tr("Site"), tr("One polygon for each solution, with its measures.")
         ),
         parameters.raster_output(
-            "SUITABILITY", tr("Suitability"), tr("The weighted sum of the scaled criteria.")
+            "SUITABILITY",
+            tr("Suitability"),
+            tr("The weighted sum of the scaled criteria."),
+            floats=True,
         ),
         parameters.report_output(
             tr("One HTML file: the map, and what the site has of each criterion.")

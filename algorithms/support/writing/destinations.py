@@ -1,21 +1,27 @@
-"""Where the outputs are to go, checked before any work is done."""
+"""Where an output is to go."""
 
 from __future__ import annotations
 
+import itertools
 import os
 import re
-import tempfile
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingOutputLayerDefinition, QgsProperty, QgsVectorFileWriter
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsVectorFileWriter,
+)
 
 from ....core.errors import Message, ZonewrightError
 from ..run import Run
+from .inputs import DATABASES, SERVERS, identity, server_table, with_sidecars
 from .rasters import driver_for
-
-SIDECARS = {".shp": (".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj"), ".csv": (".csvt",)}
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,10 @@ class Destination:
     key: str
     label: str
     location: str
-    is_file: bool  # and not a layer in memory or in a database
+    is_file: bool = True  # and not a layer in memory or in a database
+    database: Path | None = None  # the file that QGIS itself writes such a layer into
+    table: Hashable = None  # what identifies it, if it leaves the rest of its database alone
+    companions: tuple[str, ...] = ()  # the names of other files that its format writes
 
     @property
     def file(self) -> Path:
@@ -33,19 +42,39 @@ class Destination:
     def is_virtual(self) -> bool:
         return self.location.startswith("/vsimem/")
 
+    @property
+    def is_on_disk(self) -> bool:
+        return self.is_file and not self.is_virtual
+
     def within(self, name: str) -> Destination:
         """A file in this folder."""
-        return Destination(f"{self.key}/{name}", self.label, str(self.file / name), True)
+        return Destination(f"{self.key}/{name}", self.label, str(self.file / name))
+
+    def files(self) -> list[Path]:
+        """All that writing it would replace or remove; the main one first."""
+        if self.database is not None and self.table is None:
+            return with_sidecars(self.database)
+        if not self.is_on_disk:
+            return []
+        others = map(self.file.with_name, self.companions)
+        return list(dict.fromkeys([*with_sidecars(self.file), *others]))
 
     def existing_files(self) -> list[Path]:
-        file = self.file
-        files = [file, *(file.with_suffix(each) for each in SIDECARS.get(file.suffix.lower(), ()))]
-        files += [Path(f"{file}{ending}") for ending in (".aux.xml", ".ovr", "-wal", "-shm")]
-        return [each for each in files if each.is_file()]
+        return list(filter(os.path.isfile, self.files()))
 
     def delete(self) -> None:
         for file in self.existing_files():
             file.unlink()
+
+    def under_a_free_name(self, file: Path) -> Destination:
+        """Beside that file: "plan (2).gpkg", or the like."""
+        for number in itertools.count(2):
+            other = file.with_name(f"{file.stem} ({number}){file.suffix}")
+            names = (each.replace(file.stem, other.stem, 1) for each in self.companions)
+            found = Destination(self.key, self.label, str(other), companions=tuple(names))
+            if not any(map(os.path.lexists, found.files())):
+                break
+        return found
 
     def failure(self, reason: object) -> ZonewrightError:
         return ZonewrightError(
@@ -56,28 +85,26 @@ class Destination:
         )
 
 
-def destinations_of(run: Run) -> dict[str, Destination]:
-    found = {}
-    sources = [each for listed in run.sources.values() for each in listed]
-    taken = {os.path.realpath(each.location.split("|")[0]): each.name for each in sources}
-    for definition in run.algorithm.destinationParameterDefinitions():
-        if not run.is_set(definition.name()):
-            continue
-        is_sink = definition.type() == "sink"
-        destination = _sink(run, definition.name()) if is_sink else _file(run, definition)
-        if not destination.location:  # as a blank cell of the batch dialog gives it
-            continue
-        found[destination.key] = destination
-        if definition.type() == "folderDestination":
-            _check_writable(destination.within("file"))
-        elif destination.is_file and not destination.is_virtual:
-            path = os.path.realpath(destination.location)
-            if path in taken:
-                reason = Message('this run also uses that file, for "{name}".', name=taken[path])
-                raise destination.failure(reason)
-            taken[path] = destination.label
-            _check_writable(destination)
-    return found
+def destination_of(run: Run, definition: Any) -> Destination:
+    """Its location is empty for a blank cell of the batch dialog."""
+    key, kind, given = (
+        definition.name(),
+        definition.type(),
+        (run.parameters, definition.name(), run.context),
+    )
+    if kind == "sink":
+        return _sink(run, definition)
+    if kind != "rasterDestination":
+        destination = Destination(key, run.label(key), run.algorithm.parameterAsFileOutput(*given))
+        return _with_ending(destination, definition) if key == "MODEL" else destination
+    path = run.algorithm.parameterAsOutputLayer(*given)
+    destination = _with_ending(Destination(key, run.label(key), path), definition)
+    load_instead(run.context, path, destination.location)
+    if path and driver_for(destination.file) is None:
+        raise destination.failure(
+            Message("that is no raster format that can be written; use .tif.")
+        )
+    return destination
 
 
 def is_temporary(run: Run, key: str) -> bool:
@@ -87,45 +114,51 @@ def is_temporary(run: Run, key: str) -> bool:
     return bool(value.sink.staticValue() == "TEMPORARY_OUTPUT")
 
 
-def _file(run: Run, definition: Any) -> Destination:
-    key, algorithm = definition.name(), run.algorithm
-    if definition.type() != "rasterDestination":
-        path = algorithm.parameterAsFileOutput(run.parameters, key, run.context)
-        return Destination(key, run.label(key), path, True)
-    path = algorithm.parameterAsOutputLayer(run.parameters, key, run.context)
-    destination = Destination(key, run.label(key), path, True)
-    if path and driver_for(destination.file) is None:
-        raise destination.failure(
-            Message("that is no raster format that can be written; use .tif.")
-        )
-    return destination
+def load_instead(context: QgsProcessingContext, old: str, new: str) -> None:
+    """If QGIS was to load the one as the run ends, it loads the other."""
+    if old != new and context.willLoadLayerOnCompletion(old):
+        loaded = context.layersToLoadOnCompletion()
+        context.setLayersToLoadOnCompletion({new if at == old else at: loaded[at] for at in loaded})
 
 
-def _sink(run: Run, key: str) -> Destination:
+def _with_ending(destination: Destination, definition: Any) -> Destination:
+    if not destination.location or destination.file.suffix or os.path.isdir(destination.location):
+        return destination
+    location = f"{destination.location.rstrip('.')}.{definition.defaultFileExtension()}"
+    return replace(destination, location=location)
+
+
+def _sink(run: Run, definition: Any) -> Destination:
+    key = definition.name()
     value = location = run.parameters[key]
     appends = False
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         location, appends = value.sink, value.useRemapping()
     if isinstance(location, QgsProperty):
         location = location.valueAsString(run.context.expressionContext())[0]
-    location = str(location)
+    layer = Destination(key, run.label(key), str(location), is_file=False)
     # QGIS names a temporary layer, or one in a database, as "provider:…"; "C:" is a drive.
-    is_layer = location == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:", location) or "|" in location
-    is_file = not (is_layer or appends)
-    if location and is_file and not QgsVectorFileWriter.driverForExtension(Path(location).suffix):
+    provider, rest = (re.findall(r"(?s)^(\w{2,}):(.*)", layer.location) or [("", "")])[0]
+    if appends or provider == "memory" or layer.location in ("", "TEMPORARY_OUTPUT"):
+        return layer
+    if provider in SERVERS:
+        return replace(layer, table=server_table(rest))
+    if provider:
+        uri = QgsDataSourceUri(rest)
+        return _in_database(layer, uri.database() or rest, uri.table())
+    if "|" in layer.location:
+        table = re.findall(r"\|layername=([^|]*)", layer.location)
+        return _in_database(layer, layer.location.split("|")[0], "".join(table))
+    destination = _with_ending(replace(layer, is_file=True), definition)
+    if not QgsVectorFileWriter.driverForExtension(destination.file.suffix):
         reason = Message("that is no vector format that can be written; use .gpkg or .csv.")
-        raise Destination(key, run.label(key), location, is_file).failure(reason)
-    return Destination(key, run.label(key), location, is_file)
+        raise destination.failure(reason)
+    return destination
 
 
-def _check_writable(destination: Destination) -> None:
-    file = destination.file
-    if file.exists() and not file.is_file():
-        raise destination.failure(Message("it is not a file."))
-    if file.exists() and not os.access(file, os.W_OK):
-        raise destination.failure(Message("it is read-only."))
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=file.parent).close()
-    except OSError as error:
-        raise destination.failure(error) from None
+def _in_database(layer: Destination, path: str, table: str) -> Destination:
+    file = Path(path)
+    is_table = table and file.suffix.lower() in DATABASES
+    return replace(
+        layer, database=file, table=(identity(file), table.casefold()) if is_table else None
+    )

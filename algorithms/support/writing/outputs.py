@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-import os
-import shutil
-import tempfile
+import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import gdal
 
 from ....core.arrays import Ints, Mask
+from ....core.errors import ZonewrightError
 from ....core.report.colours import RESERVE
 from ..reading.grid import Grid
 from ..run import Run
-from .destinations import Destination, destinations_of, is_temporary
+from .clearance import Clearance
+from .destinations import Destination, is_temporary
 from .rasters import Band, write_raster
+from .staging import Staging
 from .styles import Style, classes, style_on_loading
-from .tables import Table, write_table
+from .tables import Table
 
 NO_DATA = 255
 
@@ -31,8 +30,8 @@ class Outputs:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._wanted = destinations_of(run)
-        self._folders: dict[str, Path] = {}
+        self._clearance, self._staging = Clearance(run), Staging(run)
+        self._wanted = self._clearance.destinations
         self._staged: list[Destination] = []
         self._tables: list[tuple[Destination, Table]] = []
         self._styles: dict[str, Style] = {}
@@ -48,11 +47,15 @@ class Outputs:
                 self._run.control.check()
                 self._commit()
         finally:
-            for folder in self._folders.values():
-                shutil.rmtree(folder, ignore_errors=True)
+            self._staging.clear()
 
     def wants(self, key: str) -> bool:
         return key in self._wanted
+
+    def expect_files(self, key: str, names: re.Pattern[str]) -> None:
+        """Checks, before any work, the files that an output folder may be given."""
+        if self.wants(key):
+            self._clearance.clear_files(self._wanted[key], names)
 
     def raster(
         self,
@@ -62,7 +65,20 @@ class Outputs:
         style: Style,
         no_data: float | None = None,
     ) -> None:
-        self.file(key, lambda path: write_raster(path, grid, bands, no_data, self._run.control))
+        write = partial(
+            write_raster, grid=grid, bands=bands, no_data=no_data, control=self._run.control
+        )
+        try:
+            self.file(key, write)
+        except ZonewrightError as error:
+            self._run.control.check()
+            if (wanted := self._wanted[key]).file.suffix.lower() in (".tif", ".tiff"):
+                raise
+            # Its format has been tried, but may still refuse this grid, if it is rotated, say.
+            self._wanted[key] = self._staging.instead_of(
+                wanted, wanted.file.with_suffix(".tif"), error
+            )
+            self.file(key, write)
         self._styles[key] = style
 
     def selections(self, each: Sequence[Ints], grid: Grid, study_area: Mask, label: str) -> None:
@@ -97,7 +113,7 @@ class Outputs:
             return
         destination = self._wanted[key]
         try:
-            write(self._aside(destination, "new") / destination.file.name)
+            write(self._staging.new_file(destination))
         except (OSError, RuntimeError) as error:
             raise destination.failure(error) from None
         self._staged.append(destination)
@@ -106,55 +122,12 @@ class Outputs:
         """For outputs that say little about this run. One that the user gave a file still loads."""
         self._quiet.update(key for key in keys if is_temporary(self._run, key))
 
-    def _aside(self, destination: Destination, name: str) -> Path:
-        """A folder beside the destination, so that a file moves between them in one step."""
-        if destination.key not in self._folders:
-            parent = None if destination.is_virtual else destination.file.parent
-            self._folders[destination.key] = Path(tempfile.mkdtemp(".tmp", ".zonewright", parent))
-        folder = self._folders[destination.key] / name
-        folder.mkdir(exist_ok=True)
-        return folder
-
     def _commit(self) -> None:
-        undo: list[Callable[[], object]] = []
-        try:
-            for destination in self._staged:
-                self._make_room(destination, undo)
-                for file in self._aside(destination, "new").iterdir():
-                    _move(file, destination)
-                if "/" not in destination.key:
-                    self.results[destination.key] = destination.location
-            # A layer in a database cannot be taken back, so those come last.
-            for destination, table in sorted(self._tables, key=lambda each: not each[0].is_file):
-                self._make_room(destination, undo)
-                self.results[destination.key] = write_table(self._run, destination, table)
-        except BaseException as error:
-            for step in reversed(undo):
-                with suppress(OSError):
-                    step()
-            if isinstance(error, (OSError, RuntimeError)):
-                raise destination.failure(error) from None
-            raise
+        locations = self._staging.put_in_place(self._staged, self._tables)
+        self.results.update({key: each for key, each in locations.items() if "/" not in key})
         context, quiet = self._run.context, {self.results.get(key) for key in self._quiet}
         if not quiet.isdisjoint(loaded := context.layersToLoadOnCompletion()):
             context.setLayersToLoadOnCompletion({at: loaded[at] for at in loaded.keys() - quiet})
         for key, location in self.results.items():
             if key in self._styles:
                 style_on_loading(context, location, self._styles[key], key == "OUTPUT")
-
-    def _make_room(self, destination: Destination, undo: list[Callable[[], object]]) -> None:
-        """Sets aside what would be overwritten."""
-        if not destination.is_file or destination.is_virtual:
-            return
-        for file in destination.existing_files():
-            kept = self._aside(destination, "old") / file.name
-            os.replace(file, kept)
-            undo.append(partial(os.replace, kept, file))
-        undo.append(destination.delete)
-
-
-def _move(file: Path, destination: Destination) -> None:
-    if destination.is_virtual:
-        gdal.FileFromMemBuffer(destination.file.with_name(file.name).as_posix(), file.read_bytes())
-    else:
-        os.replace(file, destination.file.with_name(file.name))

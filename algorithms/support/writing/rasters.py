@@ -12,7 +12,8 @@ from qgis.core import QgsRasterFileWriter
 
 from ....core.control import Control
 from ..compat import gdal_quiet
-from ..reading.grid import Grid, wkt_of
+from ..reading.grid import Grid
+from ..reading.projection import wkt_of
 
 # Without MINISBLACK, three or four byte bands are a colour image whose fourth masks the others.
 GEOTIFF_OPTIONS = ["PHOTOMETRIC=MINISBLACK", "INTERLEAVE=BAND", "COMPRESS=DEFLATE", "ZLEVEL=3"]

@@ -15,6 +15,8 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
     QgsWkbTypes,
 )
 
@@ -81,7 +83,7 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
     crs = table.crs or QgsCoordinateReferenceSystem()
     try:
         sink, location = run.algorithm.parameterAsSink(
-            run.parameters, destination.key, run.context, fields, geometry, crs
+            _aimed_at(run, destination), destination.key, run.context, fields, geometry, crs
         )
     except QgsProcessingException as error:
         raise destination.failure(error) from None
@@ -100,6 +102,17 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
     finally:
         del sink  # This closes the file.
     return str(location)
+
+
+def _aimed_at(run: Run, destination: Destination) -> dict[str, Any]:
+    """The parameters, with a file under the name that it finally has."""
+    value = run.parameters[destination.key]
+    if destination.is_file and isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = QgsProcessingOutputLayerDefinition(value)
+        value.sink = QgsProperty.fromValue(destination.location)
+    elif destination.is_file:
+        value = destination.location
+    return {**run.parameters, destination.key: value}
 
 
 def _value(value: Any, kind: type, is_csv: bool) -> Any:

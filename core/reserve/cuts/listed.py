@@ -47,7 +47,7 @@ def _no_lone_units(
 
 def _at_corners(problem: ReserveProblem, x: sparse.csr_matrix, z: sparse.csr_matrix) -> list[Rows]:
     graph, rules = problem.graph, problem.rules
-    if graph.layout is None:
+    if graph.layout is None or graph.wraps:  # These hold on a plane.
         return []
     around = around_corners(graph.layout)
     around = around[:, (~problem.locked_out[around]).sum(axis=0) >= 2]

@@ -73,9 +73,10 @@ def terms_of(graph: UnitGraph, selected: Mask) -> Floats:
     return np.concatenate([selected, selected[graph.first] & selected[graph.second]]) * 1.0
 
 
-def perimeter_weights(graph: UnitGraph) -> Floats:
+def perimeter_weights(graph: UnitGraph, length: Floats) -> Floats:
     """perimeter = Σ length·(x_first + x_second − 2z)"""
-    return np.concatenate([graph.outlines, -2 * graph.length])
+    outlines = sum(np.bincount(ends, length, graph.nodes) for ends in (graph.first, graph.second))
+    return np.concatenate([outlines, -2.0 * length])
 
 
 def on_nodes(graph: UnitGraph, matrix: sparse.csr_matrix) -> sparse.csr_matrix:

@@ -95,13 +95,24 @@ class Draft:
 
     def _has_detour(self, unit: int, patience: float) -> bool:
         """Whether the unit's neighbours on its own side stay joined without it."""
-        chosen, neighbours = self._chosen, self._graph.neighbours
-        side = chosen[unit]
-        exits = self._exits
-        ends = {each for each in neighbours[unit] if chosen[each] == side}
+        ends = sorted(
+            e for e in self._graph.neighbours[unit] if self._chosen[e] == self._chosen[unit]
+        )
+        if patience < math.inf or not ends:
+            return bool(self._detour_from(unit, ends, patience))
+        # A search from the smaller piece settles it soonest, so each end takes its turn.
+        patience = NEARBY
+        while (found := self._detour_from(unit, ends, patience)) is None:
+            ends, patience = ends[1:] + ends[:1], 2 * patience
+        return found
+
+    def _detour_from(self, unit: int, order: list[int], patience: float) -> bool | None:
+        """None if a search visits more nodes than its patience."""
+        chosen, neighbours, exits = self._chosen, self._graph.neighbours, self._exits
+        side, ends = chosen[unit], set(order)
         outside_reached = False
         while ends:
-            start = min(ends)
+            start = next(each for each in order if each in ends)
             ends.remove(start)
             seen, queue = {unit, start}, [start]
             for node in queue:
@@ -111,7 +122,7 @@ class Draft:
                 if not ends and not outside_reached:
                     return True
                 if len(queue) > patience:
-                    return False
+                    return None
                 for other in neighbours[node]:
                     if chosen[other] == side and other not in seen:
                         seen.add(other)

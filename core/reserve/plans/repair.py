@@ -10,60 +10,39 @@ from ...arrays import Floats, Ints, Mask
 from ...control import Control
 from ..problem import ReserveProblem
 from .draft import NEARBY, Draft
-from .reshape import cheapest_paths, corridor_toll, path_to, reshaped
+from .reshape import cheapest_paths, corridor_toll, reshaped
 from .shortlist import Shortlist
 
 BATCH = 0.1  # The share of the candidates that is tried before they are ranked afresh.
+OVERTIME_SECONDS = 0.4  # for a first plan once time is up; a run may overrun by two seconds
+NODES_PER_CORRIDOR = 500  # A search for paths through this many nodes takes as long as laying one.
 
 
 def repaired(
     problem: ReserveProblem, selected: Mask, barred: Mask, centre: int | None, control: Control
 ) -> Mask | None:
     """A plan near the selection that keeps every rule, or None. `centre` is for the radius."""
+    overtime = control.overtime(OVERTIME_SECONDS)
     shaped = reshaped(problem, selected, barred, centre, control)
     if shaped is None:
         return None
     control.check()
     draft = Draft(problem, shaped, centre)
     control.check()
-    if not _shed(draft, control):
+    if not _shed(draft, overtime):
         return None
     weight = problem.boundary_weight
     typical = problem.cost[~barred].mean() / (problem.graph.outlines[~barred].mean() or 1.0) or 1.0
     for _ in range(5):
-        if not _grow(draft, barred, weight, control):
+        if not _grow(draft, barred, weight, control, overtime):
             return None
         _fill_notches(draft, barred, weight, control)
-        _shrink(draft, weight, control)
+        shrink(draft, weight, control)
         if draft.perimeter <= problem.longest_perimeter:
-            _shrink(draft, problem.boundary_weight, control)
+            shrink(draft, problem.boundary_weight, control)
             return draft.selected
         weight = max(3 * weight, typical)
     return None
-
-
-def without_idle_units(problem: ReserveProblem, selected: Mask, control: Control) -> Mask:
-    """Drops the units that cost nothing and serve neither a target nor the shape."""
-    if not (selected & (problem.cost == 0) & ~problem.locked_in).any():
-        return selected
-    graph, radius = problem.graph, problem.rules.max_radius
-    count = -1
-    while count != selected.sum():
-        count = selected.sum()
-        draft = Draft(problem, selected, None if radius is None else graph.centre(selected)[0])
-        _shrink(draft, problem.boundary_weight, control, thorough=True)
-        selected = draft.selected
-        if radius is not None:  # Dropping a unit may lengthen paths, or move the centre.
-            loose = Draft(problem.with_rules(problem.rules.without_radius()), selected, None)
-            for unit in np.flatnonzero(selected & (problem.cost == 0) & ~problem.locked_in):
-                if _worth_dropping(loose, unit, problem.boundary_weight) and loose.can_drop(
-                    unit, math.inf
-                ):
-                    loose.flip(unit)
-                    if graph.centre(loose.selected, control.check)[1] > radius:
-                        loose.flip(unit)
-            selected = loose.selected
-    return selected
 
 
 def _shed(draft: Draft, control: Control) -> bool:
@@ -74,7 +53,8 @@ def _shed(draft: Draft, control: Control) -> bool:
     worth = problem.amounts.T @ (1 / np.maximum(problem.needed, 1e-300) * (problem.needed > 0))
     worth *= problem.objective(draft.selected) / (worth[draft.selected].sum() or 1.0)
     while (over := draft.room < 0).any():
-        control.check()
+        if control.expired():
+            return False
         draft.measure_depth()
         relief = problem.earlier.T @ over
         units = np.flatnonzero(draft.selected & ~problem.locked_in & (relief > 0))
@@ -92,12 +72,17 @@ def _shed(draft: Draft, control: Control) -> bool:
     return True
 
 
-def _grow(draft: Draft, barred: Mask, weight: float, control: Control) -> bool:
-    """Adds the units that bring most of what is missing for their price."""
+def _grow(draft: Draft, barred: Mask, weight: float, control: Control, overtime: Control) -> bool:
+    """Adds the units that bring most of what is missing for their price.
+
+    Once its time is up it takes larger steps, and at the end of the overtime it gives up.
+    """
     problem = draft.problem
     refused, shortlist = barred.copy(), Shortlist(draft, weight, adding=True)
     while (draft.surplus < 0).any() or (problem.rules.one_part and not draft.count):
-        control.check()
+        if overtime.expired():
+            return False
+        batch = 5 * BATCH if control.expired() else BATCH
         if len(draft.room):
             refused |= draft.blocked()
         units = shortlist.among(refused)
@@ -108,7 +93,7 @@ def _grow(draft: Draft, barred: Mask, weight: float, control: Control) -> bool:
         price = problem.cost[units] + weight * draft.lengthening(units)
         order = np.argsort(price / gain, kind="stable")
         # No more at once than would bring a small share of what is missing.
-        count = min(BATCH * len(order), int(np.searchsorted(np.cumsum(gain[order]), 2 * BATCH)))
+        count = min(batch * len(order), int(np.searchsorted(np.cumsum(gain[order]), 2 * batch)))
         added = 0
         for unit in units[order].tolist():
             control.check()
@@ -117,7 +102,7 @@ def _grow(draft: Draft, barred: Mask, weight: float, control: Control) -> bool:
                 added += 1
                 if added >= count:
                     break
-        if not added and not shortlist.renew() and not _reach_out(draft, refused):
+        if not added and not shortlist.renew() and not _reach_out(draft, refused, batch):
             return False
     return True
 
@@ -130,8 +115,8 @@ def _gain(draft: Draft, units: Ints) -> Floats:
     return amounts @ np.divide(1, missing, out=np.zeros_like(missing), where=missing > 0)
 
 
-def _reach_out(draft: Draft, refused: Mask) -> bool:
-    """Lays a corridor towards the best unit that is not beside the plan. False if there is none."""
+def _reach_out(draft: Draft, refused: Mask, batch: float) -> bool:
+    """Lays corridors to the best units that are not beside the plan. False if there is none."""
     problem = draft.problem
     if not problem.rules.one_part or not draft.count:
         return False
@@ -139,15 +124,25 @@ def _reach_out(draft: Draft, refused: Mask) -> bool:
     passable = ~refused | draft.selected
     distance, before, _ = cheapest_paths(problem, toll, passable, np.flatnonzero(draft.selected))
     units = np.flatnonzero(np.isfinite(distance) & ~draft.selected)
-    merit = _gain(draft, units) / distance[units]
-    if not merit.any():
-        return False
-    for unit in path_to(int(units[merit.argmax()]), before)[-2::-1]:
+    gain = _gain(draft, units)
+    units, gain = units[gain > 0], gain[gain > 0]
+    order = np.argsort(-gain / distance[units], kind="stable")
+    most = int(problem.graph.nodes / NODES_PER_CORRIDOR * batch / BATCH)
+    count = max(1, min(most, int(np.searchsorted(np.cumsum(gain[order]), batch))))
+    for end in units[order[:count]].tolist():
+        _lay_corridor(draft, end, before, refused)
+    return bool(len(units))
+
+
+def _lay_corridor(draft: Draft, end: int, before: Ints, refused: Mask) -> None:
+    path = [end]
+    while not draft.selected[path[-1]]:
+        path.append(int(before[path[-1]]))
+    for unit in path[-2::-1]:
         if not draft.can_add(unit):
             refused[unit] = True
-            break
+            return
         draft.flip(unit)
-    return True
 
 
 def _fill_notches(draft: Draft, barred: Mask, weight: float, control: Control) -> None:
@@ -162,13 +157,13 @@ def _fill_notches(draft: Draft, barred: Mask, weight: float, control: Control) -
                 draft.flip(unit)
 
 
-def _shrink(draft: Draft, weight: float, control: Control, thorough: bool = False) -> None:
+def shrink(draft: Draft, weight: float, control: Control, thorough: bool = False) -> None:
     """Drops the units that save most for the surplus that they use up."""
     problem, shortlist = draft.problem, Shortlist(draft, weight, adding=False, whole=thorough)
     stuck = problem.locked_in.copy()  # and the units that the shape needs, until one beside goes
     while True:
         control.check()
-        if not thorough and control.expired():
+        if control.expired():
             return
         draft.measure_depth()
         units = shortlist.among(stuck)
@@ -182,10 +177,10 @@ def _shrink(draft: Draft, weight: float, control: Control, thorough: bool = Fals
         order = np.flatnonzero(able)[np.argsort(-(saving / (use + 1e-12))[able], kind="stable")]
         used, count = 0.0, draft.count
         for unit, share in zip(units[order].tolist(), use[order].tolist()):
-            if control.expired() and not thorough:
+            if control.expired():
                 return
             patience = math.inf if thorough and problem.cost[unit] == 0 else NEARBY
-            if not _worth_dropping(draft, unit, weight):
+            if not worth_dropping(draft, unit, weight):
                 continue
             if not draft.can_drop(unit, patience):
                 stuck[unit] = not thorough
@@ -200,7 +195,7 @@ def _shrink(draft: Draft, weight: float, control: Control, thorough: bool = Fals
             return
 
 
-def _worth_dropping(draft: Draft, unit: int, weight: float) -> bool:
+def worth_dropping(draft: Draft, unit: int, weight: float) -> bool:
     shorter = float(draft.lengthening(unit))
     allowed = shorter >= 0 or draft.perimeter - shorter <= draft.problem.longest_perimeter
     return allowed and draft.problem.cost[unit] + weight * shorter >= 0 and draft.can_spare(unit)

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Floats, Mask
 from ...control import Control
 from ..problem import ReserveProblem
+from .repair import OVERTIME_SECONDS
 
 ROUNDS = 40
 SMOOTHING = (0, 4, 30, 200)  # rounds of averaging over neighbours
@@ -46,16 +47,22 @@ def priced(problem: ReserveProblem, control: Control) -> tuple[float, Floats]:
     return base + best, best_worth
 
 
-def first_selections(problem: ReserveProblem, worth: Floats, barred: Mask) -> Iterator[Mask]:
+def first_selections(
+    problem: ReserveProblem, worth: Floats, barred: Mask, control: Control
+) -> Iterator[Mask]:
     """Selections that about meet the targets, each smoother than the last; then all there is."""
     graph, free = problem.graph, ~barred
     typical = problem.cost[free].mean() or 1.0
     fields = np.column_stack([worth, np.minimum(problem.cost, 10 * typical) + 1e-3 * typical])
     fields[barred] = [0, typical]
     outlines = np.maximum(graph.outlines, 1e-300)[:, None]
-    done = 0
+    done, overtime = 0, control.overtime(OVERTIME_SECONDS)
     for rounds in SMOOTHING if problem.counts_perimeter or problem.rules.any else SMOOTHING[:1]:
+        if overtime.expired():
+            break
         for _ in range(rounds - done):
+            if overtime.expired():
+                break
             fields[free] = ((fields + graph.lengths @ fields / outlines) / 2)[free]
         done = rounds
         order = np.flatnonzero(free)[np.argsort(-fields[free, 0] / fields[free, 1], kind="stable")]

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from ...arrays import Floats, Ints, Mask
 from ...control import Control
+from ...solvers.linear import solve_elastic
 from ...solvers.program import Program, Rows
-from ...solvers.waiting import abandoned_on_cancel
 from ...space.units import UnitGraph
 from ..problem import ReserveProblem
 
@@ -99,9 +98,11 @@ class Regions:
             )
         limit = np.concatenate(limits)
         self._sizes = np.where(limit == 0, 1.0, np.abs(limit))
-        scaled = sparse.diags(1 / self._sizes) @ sparse.vstack(sides)
+        scaled = (sparse.diags(1 / self._sizes) @ sparse.vstack(sides)).tocsr()
+        # Solvers refuse vast entries. This program only suggests prices and plans, so it may err.
+        scaled.data = np.clip(scaled.data, -1e9, 1e9)
         rows = [
-            Rows(scaled.tocsr(), np.full(len(limit), -math.inf), limit / self._sizes),
+            Rows(scaled, np.full(len(limit), -math.inf), limit / self._sizes),
             Rows.of(step - x[count:], upper=0),
         ]
         lower, upper = np.zeros(size), np.ones(size)
@@ -115,29 +116,15 @@ class Regions:
     def relaxed(self, usual: float, control: Control) -> tuple[Floats, float, Prices] | None:
         """Each region's share, the objective, and the prices. `usual` is an objective's size."""
         program, count = self.program, len(self._sizes)
-        rows, factor = program.rows, 1e4 / usual
+        factor = 1e4 / usual
+        program = replace(program, objective=np.clip(factor * program.objective, -1e12, 1e12))
         # Regions may be too coarse to keep every row, so one may be broken, at a high price.
-        slack = -sparse.eye(len(rows), count)
-        limits = np.column_stack([program.lower, program.upper])
-        solve = partial(
-            optimize.linprog,
-            np.append(np.minimum(factor * program.objective, 1e12), np.full(count, 1e4 * PENALTY)),
-            sparse.hstack([rows.matrix, slack]),
-            rows.upper,
-            bounds=np.vstack([limits, np.tile([0, math.inf], (count, 1))]),
-            method="highs",
-            options={"presolve": False, "time_limit": max(min(control.seconds_left, 1e9), 1.0)},
-        )
-        found = abandoned_on_cancel(solve, control)
-        if found.status:
+        if (found := solve_elastic(program, count, 1e4 * PENALTY, control)) is None:
             return None
-        duals = np.maximum(-found.ineqlin.marginals[:count], 0) / self._sizes / factor
+        duals = found.multipliers[:count] / self._sizes / factor
         targets, caps, perimeter = np.split(duals, self._splits)
-        return (
-            found.x[: self.count],
-            found.fun / factor,
-            Prices(targets, caps, float(perimeter.sum())),
-        )
+        prices = Prices(targets, caps, float(perimeter.sum()))
+        return found.values[: self.count], found.objective / factor, prices
 
 
 def _summed(rows: sparse.csr_matrix, labels: Ints, count: int) -> sparse.csr_matrix:

@@ -50,7 +50,7 @@ def sculpted(
     worth = problem.amounts.T @ prices.targets
     scale = max(weight, float(np.median(np.abs(worth - problem.cost)[free])) / 3) or 1.0
     each_cell = worth[selected].mean() if selected.any() else 0.0
-    wanted = np.maximum(problem.needed, 1e-300)
+    wanted = np.where(problem.needed > 0, problem.needed, np.inf)
     usual = np.maximum(
         prices.targets, 0.1 * (prices.targets @ problem.needed) / wanted / len(wanted)
     )

@@ -14,11 +14,12 @@ from ...control import Control, Ticker
 from ...solvers.mincut import MinCut
 from ..plans.centres import likely_centre
 from ..plans.start import first_selections, priced
+from ..plans.templates import largest_shapes
 from ..problem import ReserveProblem
 from ..room import areas_with_room, least_perimeter
 from .branch import Branch
 from .exact import Tools
-from .incumbent import SMALL, Incumbent
+from .incumbent import Incumbent
 from .knowledge import Knowledge
 from .large import LargeSearch
 from .polish import polish
@@ -26,9 +27,9 @@ from .polish import polish
 # Beside a cost this many times the best objective, a solver's tolerance could hide a better plan.
 WIDEST_RANGE = 100.0
 REPAIRED_STARTS = 6
-LARGE = 2500  # units; with more, minimum cuts come first
+LARGE = 2500  # free units; with more, minimum cuts come first
 HUGE = 40_000  # and with more than this, branch and cut would not get past its first relaxation
-MOST_WITH_CUTS = 150_000  # Shape cuts take 3 kB for each unit, more than a polish is then worth.
+MOST_WITH_CUTS = 150_000  # Shape cuts take 3 kB for each unit of the graph, free or not.
 
 
 def search(
@@ -42,19 +43,23 @@ def search(
     for start in (problem.locked_in, *starts):
         control.check()
         incumbent.offer(start)
-    bounds = [problem.floor] * len(areas)
-    if problem.graph.units > LARGE:
+    bounds, is_large = [problem.floor] * len(areas), problem.free_units > LARGE
+    if is_large:
+        for area in areas if math.isinf(incumbent.level) else ():
+            for selected, centre in largest_shapes(problem, area, control.share(0.2)):
+                incumbent.repair(selected, ~area, centre, control.share(0.1))
         with MinCut(problem.graph, control) as cutter:
             for place, area in enumerate(areas):
                 large = LargeSearch(tools, area, cutter, control.share(1 / (len(areas) - place)))
                 large.run(starts[-2:])
                 bounds[place] = max(large.bound, problem.floor)
-    if problem.graph.units <= LARGE or (math.isinf(incumbent.level) and areas):
+        incumbent.bound_every_plan(min(bounds, default=math.inf))
+    if not is_large or (math.isinf(incumbent.level) and areas):
         bound = _start(problem, areas, incumbent, starts, control)
         bounds = [max(bound, each) for each in bounds]
-    if problem.graph.units > HUGE or (tools.quick and problem.graph.units > LARGE):
+    fits = not problem.rules.need_cuts or problem.graph.units <= MOST_WITH_CUTS
+    if problem.free_units > HUGE or (tools.quick and is_large) or (problem.free_units and not fits):
         steps, least = polish(tools, control.quiet()), min(bounds, default=math.inf)
-        fits = not problem.rules.need_cuts or problem.graph.units <= MOST_WITH_CUTS
         while least < incumbent.goal and fits and not tools.quick and next(steps, False) is None:
             pass
         return incumbent.final_bound(least)
@@ -63,8 +68,9 @@ def search(
             Branch(tools, Knowledge.of(problem, area, bound), control)
             for area, bound in zip(areas, bounds)
         ]
-        in_play = ~problem.locked_out & (problem.cost < incumbent.cutoff)
-        floor = problem.cost[in_play].max(initial=0) / WIDEST_RANGE
+        terms = problem.boundary_weight * problem.graph.length
+        terms = np.append(problem.cost[~problem.locked_out], terms)
+        floor = terms[terms < incumbent.cutoff].max(initial=0) / WIDEST_RANGE
         found = _least_bound(branches, incumbent, floor, control)
         if incumbent.level >= floor:
             return incumbent.final_bound(found)
@@ -80,11 +86,14 @@ def _start(
     """First plans and a first bound, without a solver."""
     bound, worth = priced(problem, control)
     bound += problem.boundary_weight * least_perimeter(problem)
+    incumbent.bound_every_plan(bound)
     opening = control.share(0.3)
     for area in areas:
         selections: Iterable[Mask] = starts[-REPAIRED_STARTS:]
-        if math.isinf(incumbent.level) or problem.graph.units > SMALL:
-            selections = itertools.chain(selections, first_selections(problem, worth, ~area))
+        if math.isinf(incumbent.level) or not incumbent.is_small:
+            selections = itertools.chain(
+                selections, first_selections(problem, worth, ~area, control)
+            )
         for selected in selections:
             if bound >= incumbent.goal or (
                 math.isfinite(incumbent.objective) and opening.expired()

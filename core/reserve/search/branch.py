@@ -149,13 +149,15 @@ class Branch:
         if (taken & barred).any() or (taken | barred).all():
             self._solve(self._free(), self._control, 0.0, None)
             return
-        model = Model(self._problem, taken, barred)
+        model = Model(self._problem, taken, barred, cutoff)
         separator = self._tools.shape.separator(model.variables, known.centres)
         bounding = Bounding(self._tools.solver, model, separator, known.cuts)
         control = self._control.share(0.6)
         history: list[float] = []
         while known.bound < incumbent.goal:
             relaxed = bounding.solve(control if history else self._control, cutoff)
+            if known.centres is None and model.admits(incumbent.selected):
+                incumbent.require_covered(relaxed.bound)
             known.raise_bound(relaxed.bound, cutoff)
             if relaxed.values is None:
                 break
@@ -193,7 +195,7 @@ class Branch:
         return free[order[: size + doubt[free].sum()]]
 
     def _solve(self, kernel: Ints, control: Control, gap: float, nodes: int | None) -> bool:
-        """Over the kernel; other units stay as the relaxation has them. Says if that is settled."""
+        """Over the kernel; other units stay as the relaxation has them. Says if that is done."""
         known, problem, cutoff = self.known, self._problem, self._incumbent.cutoff
         taken, barred = known.fixed(cutoff)
         held = ~taken & ~barred

@@ -33,7 +33,7 @@ class Tools:
 class Finding:
     """Its bound and cuts hold only where the units are fixed as they were for the solve."""
 
-    finished: bool
+    finished: bool  # or failed, so that solving again would bring nothing
     bound: float
     plan: Mask | None  # It may miss a target by a rounding error, or a radius with an open centre.
     cuts: list[Rows]
@@ -56,13 +56,13 @@ def solve_free(
         valid = incumbent.offer(taken)
         bound = problem.objective(taken) if valid and not incumbent.lists_all else math.inf
         return Finding(True, bound, None, [])
-    model = Model(problem, taken, barred)
+    model = Model(problem, taken, barred, incumbent.to_beat)
     variables = model.variables
     separator = tools.shape.separator(variables, known.centres)
 
     def mend(values: Floats) -> Floats | None:
         plan = None if repair is None else repair(variables.selection(values))
-        return variables.values(plan) if plan is not None and variables.admits(plan) else None
+        return variables.values(plan) if plan is not None and model.admits(plan) else None
 
     program = replace(
         model.program,

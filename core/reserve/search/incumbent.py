@@ -10,11 +10,15 @@ from ...arrays import Mask
 from ...control import Control
 from ...portfolio.options import Option
 from ...portfolio.shelf import Shelf
+from ...proof import require_unbeaten
+from ..contraction import Contraction
+from ..plans.idle import without_idle_units
 from ..plans.repair import repaired
 from ..problem import ReserveProblem
 
 PROVEN = 2e-7  # A bound this close, in proportion, is well within what `optimal` allows.
-SMALL = 1000  # units
+TIE = 1 + 1e-12  # The same terms may give another sum in another order.
+SMALL = 1000  # free units
 
 
 class Incumbent:
@@ -26,8 +30,38 @@ class Incumbent:
         self.problem, self.gap, self._ceiling = problem, gap, ceiling
         self.selected: Mask | None = None
         self.objective = math.inf
+        self.is_small = problem.free_units <= SMALL
+        self._whole_bound = -math.inf  # on every plan of the problem
+        self._contraction: Contraction | None = None
         self._grain = _grain(problem)
         self._tried: set[int] = set()
+
+    def move_to(self, contraction: Contraction) -> None:
+        """Before any plan is offered. From now on, plans are selections of its nodes."""
+        self.problem, self._contraction = contraction.problem, contraction
+
+    def final_plan(self, control: Control) -> Mask | None:
+        """The best plan of the problem as it was given, less any unit that serves nothing."""
+        if self.selected is None:
+            return None
+        self.offer(without_idle_units(self.problem, self.selected, control), even_if_tied=True)
+        return self._expanded(self.selected)
+
+    def _expanded(self, selected: Mask) -> Mask:
+        return selected if self._contraction is None else self._contraction.expand(selected)
+
+    def bound_every_plan(self, bound: float) -> None:
+        """Takes a bound for the whole problem. Any valid plan that beats it, now or later, raises.
+
+        One that was found under a cutoff is such a bound only up to that cutoff.
+        """
+        self._whole_bound = max(self._whole_bound, bound)
+        self.require_covered(self._whole_bound)
+
+    def require_covered(self, bound: float) -> None:
+        """For a bound on some plans, the best so far among them."""
+        if not self.lists_all:  # There, a bound speaks only of the plans that are not yet listed.
+            require_unbeaten(self.objective, bound)
 
     @property
     def level(self) -> float:
@@ -50,25 +84,27 @@ class Incumbent:
     @property
     def cutoff(self) -> float:
         """Plans from this level up are set aside. On a small problem, that loses no better one."""
-        return self.to_beat if self.problem.graph.units <= SMALL else self.goal
+        return self.to_beat if self.is_small else self.goal
 
     def final_bound(self, bound: float) -> float:
         if self._grain and math.isfinite(bound):
             steps = bound / self._grain
             bound = max(bound, math.ceil(steps - 0.01 - PROVEN * abs(steps)) * self._grain)
+        self.bound_every_plan(bound)
         return self.level if bound >= self.to_beat else bound
 
-    def offer(self, selected: Mask) -> bool:
+    def offer(self, selected: Mask, even_if_tied: bool = False) -> bool:
         """Takes the plan if it is better. Says whether it keeps every rule."""
         if not keeps_rules(self.problem, selected):
             return False
-        self._take(selected)
+        self._take(selected, even_if_tied)
         return True
 
-    def _take(self, selected: Mask) -> None:
+    def _take(self, selected: Mask, even_if_tied: bool) -> None:
         objective = self.problem.objective(selected)
-        if objective < self.objective:
+        if objective < self.objective or (even_if_tied and objective <= self.objective * TIE):
             self.selected, self.objective = selected, objective
+            self.require_covered(self._whole_bound)
 
     def repair(
         self, selected: Mask, barred: Mask, centre: int | None, control: Control
@@ -92,12 +128,12 @@ class Lister(Incumbent):
     def __init__(
         self, problem: ReserveProblem, gap: float, shelf: Shelf[Mask], ceiling: float
     ) -> None:
-        exact = problem.graph.units <= SMALL and not problem.floor
+        exact = problem.free_units <= SMALL and not problem.floor
         super().__init__(problem, 0.0 if exact else gap, ceiling)
-        self._shelf, self.objective = shelf, shelf.level
+        self._whole, self._shelf, self.objective = problem, shelf, shelf.level
 
-    def _take(self, selected: Mask) -> None:
-        self._shelf.offer(option_of(self.problem, selected))
+    def _take(self, selected: Mask, even_if_tied: bool) -> None:
+        self._shelf.offer(option_of(self._whole, self._expanded(selected)))
         self.objective = self._shelf.level
 
 

@@ -200,5 +200,5 @@ class LargeSearch:
                     break
                 selected = priced.shares > 0.5
                 self._repair(selected)
-                failures += self._incumbent.objective > before * (1 - 1e-3)
+                failures += self._incumbent.objective >= before * (1 - 1e-3)
                 yield

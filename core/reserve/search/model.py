@@ -14,18 +14,29 @@ from ..problem import ReserveProblem
 
 
 class Model:
-    def __init__(self, problem: ReserveProblem, taken: Mask, barred: Mask) -> None:
+    """It holds every plan below the cutoff that has these units taken and barred."""
+
+    def __init__(self, problem: ReserveProblem, taken: Mask, barred: Mask, cutoff: float) -> None:
         self._problem = problem
         graph = problem.graph
         variables = self.variables = Variables(graph, taken, barred, problem.counts_perimeter)
         size, free = variables.count, len(variables.free)
-        perimeter = perimeter_weights(graph)
+        # A border that no such plan cuts ties its two units. Its length would only widen the
+        # solver's tolerance.
+        self._ties = graph.length > problem.longest_perimeter
+        if problem.boundary_weight:
+            self._ties |= problem.boundary_weight * graph.length > cutoff
+        perimeter = perimeter_weights(graph, np.where(self._ties, 0.0, graph.length))
         weights = problem.boundary_weight * perimeter
         weights[: graph.nodes] += problem.cost
         objective, constant = variables.linear(weights)
         term = sparse.identity(len(weights), format="csr")
         # z ≤ x_second; z ≤ x_first is p ≥ 0.
         rows = [Rows.of(term[graph.second[variables.open]] - term[graph.nodes + variables.open], 0)]
+        if self._ties.any():
+            rows.append(
+                Rows.of(term[graph.first[self._ties]] - term[graph.second[self._ties]], 0, 0)
+            )
         if problem.rules.max_perimeter is not None:
             rows.append(Rows.of(perimeter[None], upper=problem.longest_perimeter))
         if problem.rules.one_part and not taken.any() and not (problem.needed > 0).any():
@@ -43,6 +54,11 @@ class Model:
             objective, listed, np.zeros(size), np.ones(size), integer, constant=constant
         )
         self._counts = self._counted(variables.linear(perimeter)[0])
+
+    def admits(self, selected: Mask | None) -> bool:
+        if selected is None or not self.variables.admits(selected):
+            return False
+        return not self._problem.graph.crossed(selected)[self._ties].any()
 
     def with_counts(self, program: Program) -> Program:
         """Adds whole-numbered counts to branch on.

@@ -50,6 +50,11 @@ class Span(NamedTuple):
     def looseness(self) -> int:
         return self.first_high - self.first_low + self.last_high - self.last_low
 
+    def holds(self, first: int, last: int) -> bool:
+        return (
+            self.first_low <= first <= self.first_high and self.last_low <= last <= self.last_high
+        )
+
     def limited(self, least: int, most: int) -> Span | None:
         first = max(self[0], self[2] - most + 1), min(self[1], self[3] - least + 1)
         last = max(self[2], self[0] + least - 1), min(self[3], self[1] + most - 1)
@@ -138,9 +143,13 @@ class BoxSearch:
             return
         half = max(self._half, height + width)
         box = (rows.first_low, rows.last_high, columns.first_low, columns.last_high)
+        best = self._search.best_box
+        holds_best = best is not None and rows.holds(*best[:2]) and columns.holds(*best[2:])
         for richness, paid in self._terrain:
-            gain = self._within(richness, *box) + self._problem.compactness * size
+            gain = self._within(richness, *box) + self._problem.most_for_shape
             step = 2 * side * (1 - paid)  # for each row or column of the box
+            if holds_best:
+                self._search.require_covered(gain - step * half)
             bound = min(bound, gain - step * half)
             if bound <= cutoff:
                 return

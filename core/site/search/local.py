@@ -61,9 +61,7 @@ def improved(
         control.check()
         if count == problem.size:
             cells = window.cells(mask)
-            if (
-                value := problem.objective(cells)
-            ) <= last + 1e-12 * problem.scale or control.expired():
+            if (value := problem.objective(cells)) <= last * (1 + 1e-12) or control.expired():
                 return cells
             last, best = value, cells
         gains = window.gains(mask)

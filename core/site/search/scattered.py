@@ -27,10 +27,10 @@ def scattered_bound(search: Search, terrain: Terrain) -> float:
         best = np.argpartition(values, -size)[-size:]
         search.offer(np.sort(open_cells[best]))
         gain = (
-            values[best].sum()
-            + problem.compactness * size
-            - problem.side_cost * (1 - paid) * perimeter
+            values[best].sum() + problem.most_for_shape - problem.side_cost * (1 - paid) * perimeter
         )
+        if search.best is not None and search.best_box is None:
+            search.require_covered(gain)
         np.minimum(holding, gain + np.minimum(values - values[best].min(), 0), out=holding)
     bound, count = float(holding.max()), FIRST_CELLS * size
     while bound > search.goal and not search.control.expired():

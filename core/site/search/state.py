@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ...arrays import Ints
 from ...control import Control, Ticker
 from ...portfolio.options import Apart, Option
 from ...portfolio.shelf import Shelf
+from ...proof import require_unbeaten
 from ...solvers.solver import Solver
 from ...space.shape import is_connected
 from ..problem import SiteProblem
@@ -26,6 +29,7 @@ class Search:
     apart: Apart = field(default_factory=Apart)
     shelf: Shelf[Ints] | None = None  # It takes every site, and its last is the one to beat.
     best: Option[Ints] | None = None
+    best_box: tuple[int, int, int, int] | None = None  # its first and last row and column
 
     def __post_init__(self) -> None:
         self._ticker = Ticker(self.control)
@@ -47,11 +51,9 @@ class Search:
     def cutoff(self) -> float:
         """A bound of at most this leaves no room for a better site."""
         value = self.value
-        return (
-            value + PROVEN * abs(value) + 1e-10 * self.problem.scale
-            if value > self.least
-            else value
-        )
+        if value <= self.least:
+            return value
+        return value + PROVEN * abs(value) + 1e-10 * self.problem.least_term
 
     @property
     def goal(self) -> float:
@@ -66,9 +68,16 @@ class Search:
         option = Option(cells, cells, -problem.objective(cells))
         if -option.value <= self.value or not self.apart.allows(cells):
             return
-        if problem.connected and not is_connected(cells, problem.width):
+        in_one_piece = is_connected(cells, problem.width)
+        if problem.connected and not in_one_piece:
             return
-        if self.shelf is None:
-            self.best = option
-        else:
+        if self.shelf is not None:
             self.shelf.offer(option)
+            return
+        rows, columns = np.divmod(cells, problem.width)
+        box = (int(rows[0]), int(rows[-1]), int(columns.min()), int(columns.max()))
+        self.best, self.best_box = option, box if in_one_piece else None
+
+    def require_covered(self, bound: float) -> None:
+        """For a bound on some sites, the best so far among them, that owes nothing to it."""
+        require_unbeaten(-self.value, -bound, self.problem.least_term)

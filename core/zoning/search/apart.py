@@ -7,15 +7,20 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize
+from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask
+from ...solvers.linear import solve_elastic
+from ...solvers.program import Program, Rows
 from ...space.shape import is_connected
 from ..problem import Plan
 from .centre import SMALL_PROGRAM, Centres
 from .market import DISCOUNTS
 from .program import ZoningProgram
 from .selection import best_first, reduced_costs, zone_gain
+
+# For each cell by which a cap is broken, in multiples of what a whole zone could gain.
+PENALTY = 1e3
 
 
 class ApartCentres(Centres):
@@ -29,7 +34,7 @@ class ApartCentres(Centres):
 
     def steps(self, centre: int) -> Iterator[float]:
         area, search, weights = self.area, self.search, self.search.goal.objective
-        sizes, caps = (area.min_cells, area.max_cells), search.apart.caps
+        sizes = (area.min_cells, area.max_cells)
         patch = self._patch(centre) if area.problem.connected else None
         units: Ints
         if patch is None:
@@ -44,11 +49,11 @@ class ApartCentres(Centres):
         if search.apart:
             if self._fees is not None:
                 priced = gains - self._fees @ self._earlier[:, units]
-                yield zone_gain(priced, root, sizes) + float(self._fees @ caps)
+                yield zone_gain(priced, root, sizes) + self._rebate(self._fees)
             if (fees := self._best_fees(units, gains, root)) is None:
                 yield -math.inf
                 return
-            self._fees, rebate = fees, float(fees @ caps)
+            self._fees, rebate = fees, self._rebate(fees)
             gains = gains - fees @ self._earlier[:, units]
             yield zone_gain(gains, root, sizes) + rebate
         plain = gains
@@ -72,6 +77,10 @@ class ApartCentres(Centres):
             cutoff = search.cutoff
             yield max(cutoff, ZoningProgram(area, [block(cutoff)], search).solve())
 
+    def _rebate(self, fees: Floats) -> float:
+        """Σ fee·cap, and what rounding may lose where a large fee cancels a large gain."""
+        return float(fees @ (self.search.apart.caps + 1e-15 * self.area.max_cells))
+
     def _best_fees(self, units: Ints, gains: Floats, root: int) -> Floats | None:
         """The duals of a zone that may fall apart and split cells. None if there is no zone."""
         area, apart = self.area, self.search.apart
@@ -80,18 +89,24 @@ class ApartCentres(Centres):
         others = best_first(np.where(listed, -math.inf, gains), area.max_cells)
         places = np.union1d(np.flatnonzero(listed), [root, *others[~listed[others]]])
         places = places[gains[places] > -math.inf]
-        count, scale = np.ones(len(places)), np.abs(gains[places]).max() or 1.0
-        found = optimize.linprog(
-            -gains[places] / scale,
-            np.vstack([self._earlier[:, units[places]], count, -count]),
-            [*apart.caps, area.max_cells, -area.min_cells],
-            bounds=np.column_stack([places == root, count]),
-            method="highs",
-        )
-        if found.status:
-            return None if found.status == 2 else np.zeros(len(apart.caps))
-        cells = area.cells[units[places[found.x > 0.5]]]
+        ones, scale = np.ones(len(places)), np.abs(gains[places]).max() or 1.0
+        matrix = sparse.csr_matrix(np.vstack([self._earlier[:, units[places]], ones, -ones]))
+        limits = np.append(apart.caps, [area.max_cells, -area.min_cells])
+        rows = Rows(matrix, np.full(len(limits), -math.inf), limits)
+        program = Program(-gains[places] / scale, rows, (places == root) * 1.0, ones, ones < 0)
+        penalty = PENALTY * area.max_cells
+        found = solve_elastic(program, len(apart.caps), penalty, self.search.control)
+        if found is None:
+            return np.zeros(len(apart.caps))
+        fees = found.multipliers[: len(apart.caps)]
+        if rows.excess(found.values).max() > 1e-6:
+            # Farkas: no zone keeps the caps if, at these fees, each pays more than they allow.
+            paid = np.where(gains > -math.inf, -fees @ self._earlier[:, units], -math.inf)
+            sizes = (area.min_cells, area.max_cells)
+            if zone_gain(paid, root, sizes) + fees @ apart.caps < -1e-9 * penalty:
+                return None
+        cells = area.cells[units[places[found.values > 0.5]]]
         whole = not area.problem.connected or is_connected(cells, area.problem.width)
         if whole and area.min_cells <= len(cells) <= area.max_cells:
             self.search.offer(Plan.of([area.problem.zone(cells)]))
-        return np.maximum(-found.ineqlin.marginals[:-2], 0) * scale
+        return fees * scale

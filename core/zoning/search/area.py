@@ -11,6 +11,10 @@ from scipy import ndimage
 from ...arrays import Floats, Ints, Mask
 from ..problem import ZoningProblem, length
 
+# A cell this many times further below 0 than the best ones are from it, such as an undeclared
+# NoData, is a pit. Steps and multipliers of its size would drown every other value in rounding.
+PIT_DEPTH = 1e3
+
 
 class Area:
     """Arrays with an entry for each cell. Within a search, a *unit* is a position in them.
@@ -110,5 +114,15 @@ class Area:
 
     @cached_property
     def value_range(self) -> float:
-        """The size of differences in interest; never 0."""
-        return float(np.ptp(self.values) or np.abs(self.values).max() or 1.0)
+        """The size of differences in interest, leaving out pits; never 0."""
+        count = min(len(self), self.max_cells * self.problem.zones)
+        best = np.partition(self.values, -count)[-count:]
+        usual = max(best.max(), abs(np.median(best)), self.least_size)
+        values = self.values[self.values >= -PIT_DEPTH * usual]
+        return float(np.ptp(values) or np.abs(values).max() or 1.0)
+
+    @cached_property
+    def least_size(self) -> float:
+        """Of any interest other than 0, or 0 if there is none."""
+        sizes = np.abs(self.values[self.values != 0])
+        return float(sizes.min()) if len(sizes) else 0.0

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from ...arrays import Floats
 from ..problem import Plan, Zone
+from .area import Area
 
 Number = TypeVar("Number", float, Floats)
 
@@ -87,6 +88,16 @@ class Goal:
         if not self.allows(plan.interest, plan.spread):
             return -math.inf
         return self.objective.gain(plan.interest, plan.spread)
+
+    def least_term(self, area: Area) -> float:
+        """The smallest amount, other than 0, that a cell can add to or take from the objective."""
+        terms = (self.objective.interest * area.least_size, self.objective.spread)
+        return min((each for each in terms if each > 0), default=1.0)
+
+    def scale(self, area: Area, plan: Plan) -> float:
+        """The sum of the sizes of the plan's own terms in the objective; never 0."""
+        interest = float(abs(area.problem.values(plan.cells)).sum())
+        return self.objective.gain(interest, -plan.spread) or self.least_term(area)
 
     def relaxed(self, slope: float) -> Relaxation:
         """The Lagrangian relaxation in which a unit of spread costs `slope` units of interest."""

@@ -28,7 +28,7 @@ def narrowed(ladder: Ladder, search: Search) -> tuple[Ladder, Floats] | None:
     """
     area = ladder.area
     if (sizes := zone_sizes(area, search)) is None:
-        search.limit(-math.inf)
+        search.bound_better_plans(-math.inf)
         return None
     needed = min_interest(area, search)
     needed -= 1e-11 * abs(needed)
@@ -39,7 +39,7 @@ def narrowed(ladder: Ladder, search: Search) -> tuple[Ladder, Floats] | None:
     if problem.connected and math.isfinite(needed):
         left, ceilings = _narrow(left, ceilings, needed, search)
     if len(left) < search.zones * left.min_cells:
-        search.limit(-math.inf)
+        search.bound_better_plans(-math.inf)
         return None
     if search.goal.ignores_spread:  # The centre is then the zone's best cell.
         counts = np.where(left.values > 0, left.max_cells, left.min_cells)

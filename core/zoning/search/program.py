@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -80,6 +81,7 @@ class ZoningProgram:
             rows.append(Rows.of(links, upper=0))
         if goal.has_side:
             side = goal.side.gain(self._interest, self._spread)
+            side = _without_outliers(side, goal.floor, zones * area.max_cells)
             rows.append(Rows.of(side[None, :], lower=goal.floor))
         if apart := self._search.apart:
             earlier = apart.rows(area.cells[self._units])
@@ -146,6 +148,18 @@ class ZoningProgram:
             for block, taken in zip(self._blocks, chosen)
             if taken[0]
         )
+
+
+def _without_outliers(weights: Floats, floor: float, count: int) -> Floats:
+    """The same row, Σ weight·x ≥ floor, for selections of at most `count` cells.
+
+    A weight that breaks the row whatever else is taken, or keeps it, still does so if it is
+    smaller. At its full size it would hide the others in the solver's tolerance.
+    """
+    most = np.sort(np.maximum(weights, 0))[-count:].sum()
+    weights = np.maximum(weights, -2 * (abs(floor) + most) or -math.inf)
+    least = np.sort(np.minimum(weights, 0))[:count].sum()
+    return np.asarray(np.minimum(weights, 2 * (abs(floor) - least) or math.inf))
 
 
 def _ones(rows: Ints, columns: Ints, width: int) -> sparse.csr_matrix:

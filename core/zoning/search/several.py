@@ -38,7 +38,7 @@ def solve_several(ladder: Ladder, search: Search) -> None:
     goal, control, area = search.goal, search.control, ladder.area
     if goal.ignores_spread and not area.problem.connected and not search.restricted:
         search.offer(most_interesting(area, search))
-        search.limit(bound_by_size(area, search))
+        search.bound_every_plan(bound_by_size(area, search))
         return
     each_zone = goal.beside([], search.zones)
     relaxations = ladder.bracket(each_zone, control)
@@ -54,7 +54,7 @@ def solve_several(ladder: Ladder, search: Search) -> None:
     area = left[0].area
     if len(area) <= WHOLE_PROGRAM_CELLS:
         blocks = [np.append(k, np.delete(np.arange(len(area)), k)) for k in range(len(area))]
-        search.limit(ZoningProgram(area, blocks, search).solve(exactly=True))
+        search.bound_better_plans(ZoningProgram(area, blocks, search).solve(exactly=True))
         return
     _widen(*_best_market(*left, relaxations[0].weights.spread, search), search)
 
@@ -62,11 +62,11 @@ def solve_several(ladder: Ladder, search: Search) -> None:
 def _start(ladder: Ladder, relaxations: list[Relaxation], search: Search) -> None:
     """Finds a good plan, and the bound of zones that may all lie in the best place."""
     area, plans = ladder.area, [search.plan]
-    search.limit(bound_by_size(area, search))
+    search.bound_every_plan(bound_by_size(area, search))
     for each in relaxations:
         survey = ladder.survey(each.weights, search.control)
         relaxation = search.goal.relaxed(each.weights.spread)
-        search.limit(relaxation.bound(search.zones * float(survey.bounds.max())))
+        search.bound_every_plan(relaxation.bound(search.zones * float(survey.bounds.max())))
         plans += [one_by_one(survey, search, spacing) for spacing in (1.6, 2.3)]
     for plan in filter(None, plans if any(plans) else [packed(area, search)]):
         search.offer(polished(area, plan, search))
@@ -122,7 +122,7 @@ def _price(market: Market, relaxation: Relaxation, search: Search) -> tuple[floa
             _relocate(market, search)
         if not search.finished():
             mix = market.settle(relaxation.gain_for(search.cutoff)) or mix
-        search.limit(relaxation.bound(market.bound()[0]))
+        search.bound_better_plans(relaxation.bound(market.bound()[0]))
         if search.finished():
             break
     return mix
@@ -131,12 +131,13 @@ def _price(market: Market, relaxation: Relaxation, search: Search) -> tuple[floa
 def _relocate(market: Market, search: Search) -> None:
     """Moves each zone to the best place that the others leave, while that helps."""
     area, weights = market.area, market.survey.weights
+    prohibitive = 1e6 * weights.gain(float(np.abs(area.values).max()), -1.0) or 1.0
     place = unchanged = 0
     while search.plan and unchanged < area.problem.zones and not search.control.expired():
         before, place = search.value, (place + 1) % area.problem.zones
         others = search.plan.zones[:place] + search.plan.zones[place + 1 :]
         prices = np.zeros(len(area))
-        prices[taken_units(area, others)] = 1e6 * search.scale
+        prices[taken_units(area, others)] = prohibitive
         worth, moved = market.worth(prices), search.plan.zones[place]
         centres = best_first(worth, max(4, RELOCATION_CENTRES // search.zones))
         if not search.goal.has_side:
@@ -169,12 +170,12 @@ def _widen(market: Market, relaxation: Relaxation, search: Search) -> None:
             inside = -math.inf
             if len(blocks) >= search.zones:
                 inside = ZoningProgram(area, blocks, search).solve()
-            search.limit(max(inside, relaxation.bound(gain - slack)))
+            search.bound_better_plans(max(inside, relaxation.bound(gain - slack)))
             if slack == needed:
                 return
             count, slack = count * (2 if len(blocks) == count else 1), 2 * slack
             _relocate(market, search)
-        search.limit(relaxation.bound(market.bound()[0]))
+        search.bound_better_plans(relaxation.bound(market.bound()[0]))
 
 
 def _blocks(

@@ -32,7 +32,7 @@ SPARE_STEPS = 300
 
 def solve_single(ladder: Ladder, search: Search) -> None:
     goal, control, area = search.goal, search.control, ladder.area
-    search.limit(bound_by_size(area, search))
+    search.bound_every_plan(bound_by_size(area, search))
     is_large, narrowed_for = len(area) > LARGE_AREA, None
     left: tuple[Ladder, Floats] | None = (ladder, np.full(len(area), math.inf))
     if goal.has_side and is_large:
@@ -45,7 +45,8 @@ def solve_single(ladder: Ladder, search: Search) -> None:
     relaxations = ladder.bracket(goal, control)
     if not search.restricted:
         _start(ladder, search, relaxations)
-    search.limit(float(_bounds(ladder, search, relaxations, refine=False).max()))
+    surveyed = float(_bounds(ladder, search, relaxations, refine=False).max())
+    (search.bound_every_plan if ladder.area is area else search.bound_better_plans)(surveyed)
     if search.bound <= search.exact_cutoff or control.expired():
         return
     narrows = area.problem.connected or goal.side == INTEREST or is_large
@@ -66,7 +67,7 @@ def solve_single(ladder: Ladder, search: Search) -> None:
     bounds = np.minimum(bounds, gain_ceilings(area, goal.objective, ceilings))
     kind = ApartCentres if search.restricted else Centres
     centres = kind(area, search, relaxations[0], max_spread(area, search), ladder.knapsacks)
-    search.limit(_best_first(centres, bounds))
+    search.bound_better_plans(_best_first(centres, bounds))
 
 
 def _glance(area: Area, search: Search) -> None:

@@ -8,8 +8,10 @@ from dataclasses import dataclass, field, replace
 from ...control import Control
 from ...portfolio.options import Apart, Option
 from ...portfolio.shelf import Shelf
+from ...proof import require_unbeaten
 from ...solvers.solver import Solver
 from ..problem import Plan
+from .area import Area
 from .goal import INTEREST, Goal
 
 TOLERANCE = 1e-7  # A plan must be better by this share to count as better.
@@ -26,11 +28,12 @@ class Search:
     solver: Solver
     control: Control
     gap: float  # a fraction of the objective
-    scale: float  # the size of the objective's terms
+    area: Area  # of the whole problem
     interest_step: float  # Every plan's interest is a multiple of this, unless it is 0.
     plan: Plan | None = None
     value: float = -math.inf
     bound: float = math.inf  # on every plan that beats the best so far
+    whole_bound: float = math.inf  # on every plan that is sought, the best so far included
     # Every plan that has been the best so far, for this goal or for one before it.
     earlier: list[Plan] = field(default_factory=list)
     # For the alternatives of a portfolio:
@@ -38,6 +41,9 @@ class Search:
     shelf: Shelf[Plan] | None = None  # It takes every plan, and its last is the one to beat.
     least: float = -math.inf  # A plan must be above this,
     top: float = math.inf  # and at most this.
+
+    def __post_init__(self) -> None:
+        self._least_term = self.goal.least_term(self.area)
 
     @property
     def restricted(self) -> bool:
@@ -50,7 +56,7 @@ class Search:
 
     def list_on(self, shelf: Shelf[Plan]) -> None:
         self.shelf, self.top = shelf, -shelf.floor
-        self.limit(self.top)
+        self.bound_better_plans(self.top)
         self.offer(shelf.best.plan)
 
     def offer(self, plan: Plan | None) -> None:
@@ -64,9 +70,21 @@ class Search:
         ):
             self.plan, self.value = plan, value
             self.earlier.append(plan)
+            self._require_unbeaten()
 
-    def limit(self, bound: float) -> None:
+    def bound_every_plan(self, bound: float) -> None:
+        """Takes a bound that owes nothing to the best plan so far, so that it must cover it."""
+        self.bound, self.whole_bound = min(self.bound, bound), min(self.whole_bound, bound)
+        self._require_unbeaten()
+
+    def bound_better_plans(self, bound: float) -> None:
+        """Takes a bound that was found under the cutoff. It says nothing of the plans below."""
         self.bound = min(self.bound, bound)
+        self.whole_bound = min(self.whole_bound, max(bound, self.exact_cutoff))
+
+    def _require_unbeaten(self) -> None:
+        if self.plan is not None and self.value > self.whole_bound:
+            require_unbeaten(-self.value, -self.whole_bound, self.goal.scale(self.area, self.plan))
 
     def finished(self) -> bool:
         return self.bound <= self.cutoff or self.control.expired()
@@ -74,7 +92,7 @@ class Search:
     def for_one_zone(self, goal: Goal, value: float) -> Search:
         """A side search, for a single zone that does better than `value`."""
         quiet = replace(self.control, progress=lambda _: None)
-        alone = Search(goal, 1, self.solver, quiet, self.gap / 4, self.scale, self.interest_step)
+        alone = Search(goal, 1, self.solver, quiet, self.gap / 4, self.area, self.interest_step)
         alone.value = alone.rounded_down(value)
         return alone
 
@@ -87,7 +105,8 @@ class Search:
         """A bound of at most this leaves no room for an objective better than `value`."""
         if math.isinf(value):
             return value
-        return value + max(TOLERANCE * abs(value), 1e-11 * self.scale, self._step * (1 - 1e-4))
+        rounding = max(TOLERANCE * abs(value), 1e-11 * self._least_term)
+        return value + max(rounding, self._step * (1 - 1e-4))
 
     @property
     def exact_cutoff(self) -> float:

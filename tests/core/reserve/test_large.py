@@ -19,7 +19,7 @@ from zonewright.core.reserve.prices.pricing import rounds
 from zonewright.core.reserve.prices.walls import Walls, shaped_bounds
 from zonewright.core.reserve.problem import Rules, Solution
 from zonewright.core.reserve.search import best_first
-from zonewright.core.reserve.solve import NoPlanInTime, best_reserve
+from zonewright.core.reserve.solve import NoPlanFound, best_reserve
 from zonewright.core.solvers import mincut
 from zonewright.core.space.shape import measure
 
@@ -151,7 +151,7 @@ def test_every_plan_keeps_every_rule(solver, monkeypatch, rules, huge):
         problem, best = tiny.problem(), tiny.best()
         try:
             solution = best_reserve(problem, solver, 0, Control())
-        except NoPlanInTime:
+        except NoPlanFound:
             assert huge and (best is None or rules.max_perimeter)
             continue
         assert (solution is None) == (best is None)

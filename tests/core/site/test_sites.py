@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from brute_force import beside
+from brute_force import every_site
 from every_alternative import assert_each_step_is_best
 from scipy import ndimage
 
@@ -36,26 +36,6 @@ def random_problem(seed, shape, **rules):
     ]
     rules = {"compactness": random.choice([0, 0.1, 0.5, 2]), **rules}
     return problem_of(layers, candidates=random.random(shape) < 0.88, **rules)
-
-
-def every_site(problem):
-    cells = {tuple(cell) for cell in np.argwhere(problem.candidates).tolist()}
-    if problem.connected:
-        sites = {frozenset([cell]) for cell in cells}
-        for _ in range(problem.size - 1):
-            sites = {site | {cell} for site in sites for cell in cells & beside(site) - site}
-    else:
-        sites = map(frozenset, itertools.combinations(cells, problem.size))
-    worth = 0
-    for each in problem.criteria:
-        low, high = (end(each.values[problem.candidates]) for end in (np.min, np.max))
-        worth += each.weight * abs(each.values - (low if each.maximise else high)) / (high - low)
-    return {
-        frozenset(r * problem.width + c for r, c in site): sum(
-            worth[cell] + problem.compactness * len(beside([cell]) & site) / 4 for cell in site
-        )
-        for site in sites
-    }
 
 
 def found(problem, solver, method=SiteMethod.EXACT, wishes=None, gap=0, control=None):
