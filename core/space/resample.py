@@ -25,6 +25,8 @@ FIRST_BLOCKS = 16  # a side, so that no part of the grid's projection hides betw
 SAMPLES = np.linspace(0, 1, 4)  # along a block's side; with three, an S would pass for a line
 MOST_BEND = 0.01  # of a cell of the grid
 POINT_SIZE = 0.25  # of a cell of the grid
+SLIVER_AREA = 1e-3  # of a cell of the grid. By a pole, a block stays long however often it is cut.
+POINTS_PER_CELL = 3  # along a side of a source cell that a map's edge may part
 MOST_HALVINGS, MOST_BLOCKS = 16, 300_000
 # Pieces for each cell of the grid. A piece lands as an upright box, which is exact unless it turns.
 UPRIGHT_PIECES, TURNED_PIECES = 1.25, 2.5
@@ -52,7 +54,7 @@ def shared_out(
         flat = (bend <= MOST_BEND) & (counts.prod(axis=1) <= CHUNK)
         sums.add_flat(blocks[flat], images[:, flat], counts[flat].astype(np.intp))
         last = halvings == MOST_HALVINGS or len(blocks) > MOST_BLOCKS
-        small = ~flat & (_is_small(images) | last)
+        small = ~flat & (_is_small(images) | _is_sliver(images) | last)
         sums.add_points(blocks[small], locate)
         blocks = _meeting(_quarters(blocks[~flat & ~small]), window)
         if not len(blocks):
@@ -62,10 +64,10 @@ def shared_out(
 
 def _first_blocks(window: tuple[float, float, float, float]) -> Floats:
     """Rows of (left, top, right, bottom). A side spans whole cells, or lies within one."""
-    sides = []
+    longest = max(window[2] - window[0], window[3] - window[1])
+    step = 2.0 ** math.ceil(math.log2(longest / FIRST_BLOCKS))
+    sides, unit = [], min(step, 1.0)
     for low, high in (window[::2], window[1::2]):
-        step = 2.0 ** math.ceil(math.log2((high - low) / FIRST_BLOCKS))
-        unit = min(step, 1.0)
         low, high = math.floor(low / unit) * unit, math.ceil(high / unit) * unit
         sides.append(np.append(np.arange(low, high, step), high))
     across, down = sides
@@ -107,7 +109,11 @@ def _between(images: Floats, across: Floats, down: Floats) -> Floats:
 
 
 def _misses(images: Floats, bend: Floats, shape: tuple[int, int]) -> Mask:
-    low, high = images.min(axis=(2, 3)) - bend, images.max(axis=(2, 3)) + bend
+    low, high = (each.reduce(images, axis=(2, 3)) for each in (np.fmin, np.fmax))
+    # What lies between a block's samples and a map's rim reaches no further than they span.
+    on_map = (~np.isnan(images[0])).sum(axis=(1, 2))
+    margin = np.where(np.isnan(bend) & (on_map >= len(SAMPLES)), (high - low).max(axis=0), bend)
+    low, high = low - margin, high + margin
     return np.asarray(((high < 0) | (low > np.array(shape[::-1])[:, None])).any(axis=0))
 
 
@@ -121,6 +127,15 @@ def _is_small(images: Floats) -> Mask:
     """Judged by a short step, since a long one may be a jump across the map."""
     across, down = (np.sort(each, axis=1)[:, 1] for each in _steps(images))
     return np.maximum(across, down) * (len(SAMPLES) - 1) <= POINT_SIZE
+
+
+def _is_sliver(images: Floats) -> Mask:
+    """Judged by the median of its patches that are on the map."""
+    across, down = np.diff(images, axis=3)[:, :, 1:], np.diff(images, axis=2)[:, :, :, 1:]
+    patches = (len(SAMPLES) - 1) ** 2
+    areas = np.sort(np.abs(across[0] * down[1] - across[1] * down[0]).reshape(-1, patches), axis=1)
+    median = areas[np.arange(len(areas)), (~np.isnan(areas)).sum(axis=1) // 2]
+    return np.asarray(median * patches <= SLIVER_AREA)
 
 
 def _piece_counts(blocks: Floats, images: Floats) -> Floats:
@@ -149,7 +164,7 @@ class _Sums:
             self._add(blocks[some], (first + corners[..., 1:, 1:]) / 2, np.clip(sizes, 1e-9, 1))
 
     def add_points(self, blocks: Floats, locate: Locate) -> None:
-        counts = np.maximum(blocks[:, 2:] - blocks[:, :2], 1).astype(np.intp)
+        counts = np.ceil(POINTS_PER_CELL * (blocks[:, 2:] - blocks[:, :2])).astype(np.intp)
         for some, across, down in self._alike(counts):
             middles = _sampled(blocks[some], locate, _middles(across), _middles(down))
             self._add(blocks[some], middles, np.full(middles.shape, 1e-9))

@@ -48,4 +48,4 @@ def test_an_unproven_tie_is_not_called_optimal():
             return Point(None, point.gain, point.cost, Proof.of(point.cost, 1, 1, 0))
 
     found = front(Doubtful([(0, 1), (5, 10)]), 2, Control())
-    assert [each.proof.status for each in found] == [Status.OPTIMAL, Status.TIME_LIMIT]
+    assert [each.proof.status for each in found] == [Status.OPTIMAL, Status.STOPPED]

@@ -27,25 +27,29 @@ def implied_crs(dataset: Any) -> QgsCoordinateReferenceSystem | None:
     given = dataset.GetGeoTransform(can_return_null=True)
     if dataset.GetDriver().ShortName not in DRIVERS or dataset.GetProjection() or given is None:
         return None
-    units = [text.strip() for key, text in dataset.GetMetadata().items() if key.endswith("#units")]
-    in_degrees = any(map(EAST.fullmatch, units)) and any(map(NORTH.fullmatch, units))
     # A projected grid may list each cell's longitude and latitude besides its own axes.
     is_projected = any(dataset.GetMetadataItem(f"{axis}#units") in ("m", "km") for axis in "xy")
     x, y = gdal.ApplyGeoTransform(given, dataset.RasterXSize / 2, dataset.RasterYSize / 2)
     fits = abs(x) <= 360 and abs(y) <= 90
     return (
         QgsCoordinateReferenceSystem("EPSG:4326")
-        if in_degrees and fits and not is_projected
+        if _has_degrees(dataset) and fits and not is_projected
         else None
     )
 
 
+def _has_degrees(dataset: Any) -> bool:
+    units = [text.strip() for key, text in dataset.GetMetadata().items() if key.endswith("#units")]
+    return any(map(EAST.fullmatch, units)) and any(map(NORTH.fullmatch, units))
+
+
 def check_regular(dataset: Any, name: str) -> None:
     """QGIS would draw such a file by row and column, wherever that falls."""
-    if dataset.GetGeoTransform(can_return_null=True) is None and dataset.GetMetadata("GEOLOCATION"):
+    is_placed = dataset.GetGeoTransform(can_return_null=True) is not None
+    if not is_placed and (dataset.GetMetadata("GEOLOCATION") or _has_degrees(dataset)):
         raise ZonewrightError(
-            'The cells of "{name}" are not evenly spaced. Warp it onto a regular grid first, with '
-            "Warp (reproject) and the extra parameter -geoloc.",
+            'The cells of "{name}" are not evenly spaced. Put it on a regular grid first, for '
+            "instance with Warp (reproject) and the extra parameter -geoloc.",
             name=name,
         )
 

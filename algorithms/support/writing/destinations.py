@@ -32,6 +32,7 @@ class Destination:
     is_file: bool = True  # and not a layer in memory or in a database
     database: Path | None = None  # the file that QGIS itself writes such a layer into
     table: Hashable = None  # what identifies it, if it leaves the rest of its database alone
+    table_name: str = ""  # within `database`
     companions: tuple[str, ...] = ()  # the names of other files that its format writes
 
     @property
@@ -158,7 +159,6 @@ def _sink(run: Run, definition: Any) -> Destination:
 
 def _in_database(layer: Destination, path: str, table: str) -> Destination:
     file = Path(path)
-    is_table = table and file.suffix.lower() in DATABASES
-    return replace(
-        layer, database=file, table=(identity(file), table.casefold()) if is_table else None
-    )
+    if not table or file.suffix.lower() not in DATABASES:
+        return replace(layer, database=file)
+    return replace(layer, database=file, table=(identity(file), table.casefold()), table_name=table)

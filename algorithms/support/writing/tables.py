@@ -14,9 +14,6 @@ from qgis.core import (
     QgsFeature,
     QgsFields,
     QgsGeometry,
-    QgsProcessingException,
-    QgsProcessingOutputLayerDefinition,
-    QgsProperty,
     QgsWkbTypes,
 )
 
@@ -28,6 +25,7 @@ from ..compat import field
 from ..reading.grid import Grid
 from ..run import Run
 from .destinations import Destination
+from .sinks import open_sink
 
 SHAPE_COLUMNS = {
     "solution": int,
@@ -81,12 +79,7 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
     kinds = QgsWkbTypes.Type
     geometry = kinds.NoGeometry if table.polygons is None else kinds.MultiPolygon
     crs = table.crs or QgsCoordinateReferenceSystem()
-    try:
-        sink, location = run.algorithm.parameterAsSink(
-            _aimed_at(run, destination), destination.key, run.context, fields, geometry, crs
-        )
-    except QgsProcessingException as error:
-        raise destination.failure(error) from None
+    sink, location = open_sink(run, destination, fields, geometry, crs)
     try:
         for number, row in enumerate(table.rows):
             feature = QgsFeature(fields)
@@ -102,17 +95,6 @@ def write_table(run: Run, destination: Destination, table: Table) -> str:
     finally:
         del sink  # This closes the file.
     return str(location)
-
-
-def _aimed_at(run: Run, destination: Destination) -> dict[str, Any]:
-    """The parameters, with a file under the name that it finally has."""
-    value = run.parameters[destination.key]
-    if destination.is_file and isinstance(value, QgsProcessingOutputLayerDefinition):
-        value = QgsProcessingOutputLayerDefinition(value)
-        value.sink = QgsProperty.fromValue(destination.location)
-    elif destination.is_file:
-        value = destination.location
-    return {**run.parameters, destination.key: value}
 
 
 def _value(value: Any, kind: type, is_csv: bool) -> Any:

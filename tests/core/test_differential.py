@@ -1,0 +1,18 @@
+"""A short stretch of the differential run in `benchmarks/`."""
+
+import pytest
+from differential.run import trials
+
+from zonewright.core.reserve.search import incumbent
+
+
+@pytest.mark.parametrize("first_seed", [0, 1000, 2000])
+def test_no_invalid_plan_false_bound_or_crash(first_seed):
+    done = list(trials(25, first_seed))
+    assert [(each.seed, each.fault) for each in done if each.fault] == []
+    assert sum(each.verdict == "agrees" for each in done) >= 20
+
+
+def test_it_notices_a_search_that_gives_up_too_soon(monkeypatch):
+    monkeypatch.setattr(incumbent, "PROVEN", 0.5)
+    assert any("false" in each.fault for each in trials(200))
