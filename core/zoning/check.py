@@ -6,12 +6,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
+from ..arrays import Floats, Ints
 from ..control import Control
 from ..errors import Message, require
 from ..space.shape import Shape, measure, window_of
 from .problem import Solution, Zone, ZoningProblem
+
+TILES = 20  # a side. They rule out nearly every centre of a large zone.
+CHUNK = 100_000  # distances at a time, so that they stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -58,10 +61,7 @@ def _checked_zone(problem: ZoningProblem, zone: Zone, control: Control) -> Measu
     )
     aspects = np.broadcast_to(problem.aspect, problem.feasible.shape)[rows, columns]
     points = np.column_stack([rows, columns]).astype(float)
-    spreads = np.zeros(len(cells))
-    for place, (point, aspect) in enumerate(zip(points, aspects)):
-        control.check()
-        spreads[place] = cdist([point], points, "euclidean", w=[1 / aspect, aspect]).sum()
+    spreads = _spreads(points, aspects, zone.spread * (1 + 1e-6), control)
     from_centre = spreads[cells == zone.centre]
     require(
         len(from_centre) == 1
@@ -70,6 +70,29 @@ def _checked_zone(problem: ZoningProblem, zone: Zone, control: Control) -> Measu
         Message("a zone's spread is not that from its best centre"),
     )
     return MeasuredZone(zone, shape)
+
+
+def _spreads(points: Floats, aspects: Floats, enough: float, control: Control) -> Floats:
+    """From each point as the centre. One that is above `enough` may be only a lower bound."""
+
+    def sums(centres: Ints, others: Floats, counts: Floats) -> Floats:
+        found = np.zeros(len(centres))
+        for start in range(0, len(centres), step := 1 + CHUNK // len(others)):
+            control.check()
+            some = centres[start : start + step, None]
+            down, across = (points[some, axis] - others[:, axis] for axis in (0, 1))
+            squares = down * down / aspects[some] + across * across * aspects[some]
+            found[start : start + step] = np.sqrt(squares) @ counts
+        return found
+
+    # Jensen: the cells of a tile are, in sum, no nearer than if all lay at their mean.
+    tiles = points // (1 + np.ptp(points, axis=0) // TILES) @ (TILES + 1, 1)
+    _, tile, counts = np.unique(tiles, return_inverse=True, return_counts=True)
+    means = np.column_stack([np.bincount(tile, each) / counts for each in points.T])
+    spreads = sums(np.arange(len(points)), means, counts * 1.0)
+    close = np.flatnonzero(spreads <= enough)
+    spreads[close] = sums(close, points, np.ones(len(points)))
+    return spreads
 
 
 def _agree(first: float, second: float, size: float) -> bool:

@@ -75,6 +75,8 @@ def _glance(area: Area, search: Search) -> None:
     earlier = area.units(np.array([plan.zones[0].centre for plan in search.earlier[-STARTS:]], int))
     for centre in np.union1d(best_first(area.values, STARTS), earlier).tolist():
         for slope in area.value_range * np.array([1 / 32, 1 / 4, 32]):
+            if search.plan is not None and search.control.expired():
+                return
             if (zone := grown(area, centre, Weights(1.0, slope), search.goal)) is not None:
                 search.offer(Plan.of([zone]))
     if search.plan is not None:
@@ -118,6 +120,8 @@ def _start(ladder: Ladder, search: Search, relaxations: list[Relaxation]) -> Non
         for centre in [int(survey.best_units[0]), *best_first(ranking, STARTS).tolist()]:
             zone = grown(area, centre, relaxation.weights, goal)
             zones += [] if zone is None else [Plan.of([zone])]
+            if zones and search.plan is not None and control.expired():
+                break
         for plan in sorted(zones, key=goal.value)[-2:]:
             offer_improved(area, plan.zones[0], search)
     if search.plan is not None and area.problem.connected:

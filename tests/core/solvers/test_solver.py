@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 from zonewright.core.control import Control
 from zonewright.core.errors import Cancelled, ZonewrightError
@@ -141,6 +142,7 @@ def test_without_pulp_its_solvers_say_how_to_get_it(monkeypatch, tmp_path, choic
         Solver(choice)
 
 
+@pytest.mark.skipif(not hasattr(optimize, "milp"), reason="this SciPy has no solver")
 def test_automatic_falls_back_on_what_qgis_ships(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
     monkeypatch.setitem(sys.modules, "highspy", None)
