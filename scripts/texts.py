@@ -42,7 +42,8 @@ def sources() -> Iterator[tuple[Path, ast.AST]]:
 
 def argument_of(node: ast.AST) -> ast.expr | None:
     """What a call would translate."""
-    if not isinstance(node, ast.Call):
+    # The method `translate` moves a geometry.
+    if not isinstance(node, ast.Call) or getattr(node.func, "attr", "") == "translate":
         return None
     place = CALLS.get(
         getattr(node.func, "id", None) or getattr(node.func, "attr", ""), len(node.args)

@@ -110,6 +110,19 @@ def test_a_clone_runs_and_can_install_the_fast_solvers(tmp_path):
     assert not list(tmp_path.glob("profiles/default/zonewright/**/numpy"))
 
 
+def test_without_scipy_and_matplotlib_it_loads_and_says_how_to_get_them(archive, tmp_path):
+    """As in the Flatpak, and in OSGeo4W's bare QGIS."""
+    bare = Profile(tmp_path)
+    archive.extractall(bare.plugins)
+    for module in ("scipy", "matplotlib"):
+        (tmp_path / f"{module}.py").write_text(f"raise ModuleNotFoundError('{module}')")
+    bare.environment["PYTHONPATH"] = str(tmp_path)
+    found = enabled(bare).run("checksetup")
+    assert not found["SOLVERS"] and found["MISSING"].startswith("scipy, matplotlib, ")
+    done = bare.call("qgis_process", "run", "zonewright:designreserve", "--", "OUTPUT=a.gpkg")
+    assert done.returncode == 1 and "lacks SciPy" in done.stderr and "Traceback" not in done.stderr
+
+
 @pytest.mark.parametrize(
     ("language", "title", "error"),
     [
