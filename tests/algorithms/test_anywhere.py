@@ -84,7 +84,9 @@ def test_values_and_raster_masks_land_where_proj_puts_them(tmp_path, seed):
     inside = np.append(marks, False)[cells]
     assert_marks(read_masks([own], grid, None, Control())[0], inside)
     (plan,) = read_plans(own, grid, False, Control())
-    assert (plan != inside[..., 12]).sum() <= 0.003 * plan.size + 1
+    # A centre may lie just on a side of the layer's cells, as on the equator.
+    clear = (inside[..., [7, 11, 13, 17]] == inside[..., [12]]).all(axis=2)
+    assert (plan != inside[..., 12])[clear].sum() <= 1
     averaged, covered = reading.read_values(own, 1, grid, Control()), (cells >= 0).all(axis=2)
     assert not np.isnan(averaged[covered]).any()
     assert np.abs(averaged - inside.mean(axis=2))[covered].sum() <= 0.03 * covered.sum() + 0.3
