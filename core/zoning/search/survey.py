@@ -162,9 +162,12 @@ class Survey:
         if len(candidates) <= count:
             return candidates, near
         gains = self._gains[candidates]
+        sure = gains - price * length((down + half_height) / thin, (across + half_width) * wide)
         if area.problem.connected:
             gains[rows_off + columns_off >= area.max_cells] = -math.inf
-        sure = gains - price * length((down + half_height) / thin, (across + half_width) * wide)
+            # A cell stands in for others only if every centre reaches it. A smaller box would
+            # otherwise drop it, and be left without them.
+            sure[down + half_height + across + half_width >= area.max_cells] = -math.inf
         certain = np.argpartition(sure, -count)[-count:]
         keep = gains - price * near > sure[certain].min()
         keep[certain] = gains[certain] > -math.inf

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from brute_force import complete_front, every_plan, sampled_front
+from brute_force import complete_front, every_plan, every_zone, sampled_front
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -12,7 +12,9 @@ from zonewright.core.errors import Cancelled, ZonewrightError
 from zonewright.core.proof import Status
 from zonewright.core.zoning.check import checked
 from zonewright.core.zoning.problem import ZoningProblem
+from zonewright.core.zoning.room import usable_area
 from zonewright.core.zoning.search import knapsack, several, single, survey
+from zonewright.core.zoning.search.goal import INTEREST
 from zonewright.core.zoning.solve import pareto_front, weighted_sums
 
 EXAMPLES = int(os.environ.get("ZONEWRIGHT_EXAMPLES", 20))
@@ -187,3 +189,16 @@ def test_scattered_cells_name_the_largest_connected_area(solver):
     problem = replace(noisy(4), feasible=np.eye(4, dtype=bool))
     with pytest.raises(ZonewrightError, match="largest connected area has 1 cell"):
         weighted_sums(problem, [0.5], solver, 0, Control())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_centre_of_a_connected_zone_is_bounded_too_low(monkeypatch, seed):
+    """A cell that a wide box sets aside may be the best that one of its centres can reach."""
+    monkeypatch.setattr(survey, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(survey, "LEAF_CENTRES", 1)
+    interest = np.random.default_rng(seed).random((9, 9))
+    problem = ZoningProblem(interest, interest > 0, 1, 3, 3)
+    bounded = survey.Survey(usable_area(problem), INTEREST)
+    bounded.refine(-np.inf, Control())
+    for cells, total, _ in every_zone(problem):
+        assert all(bounded.bounds[9 * row + column] >= total - 1e-9 for row, column in cells)
