@@ -6,11 +6,11 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProject
 
+from .algorithms.framework.compat import QAction
+from .algorithms.framework.profile import use_packages
+from .algorithms.framework.translation import tr
 from .algorithms.provider import ZonewrightProvider
 from .algorithms.sample_project import load_sample
-from .algorithms.support.compat import QAction
-from .algorithms.support.profile import use_packages
-from .algorithms.support.text import tr
 from .algorithms.unavailable import advice
 from .core.solvers.packages import importable
 

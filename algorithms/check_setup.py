@@ -13,14 +13,14 @@ from ..core.control import Control
 from ..core.errors import Cancelled, Message, ZonewrightError
 from ..core.solvers import packages
 from ..core.solvers.installing import install
-from .support import parameters, profile
-from .support.listed import Listed, plain_errors
-from .support.run import Run
-from .support.text import tr
+from .framework import parameters, profile
+from .framework.run import Run
+from .framework.toolbox_entry import ToolboxEntry, plain_errors
+from .framework.translation import tr
 from .unavailable import Unavailable
 
 
-class CheckSetupAlgorithm(Listed):
+class CheckSetupAlgorithm(ToolboxEntry):
     """It must load without SciPy, since it is what installs that."""
 
     def name(self) -> str:

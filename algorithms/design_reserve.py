@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from .support import alternatives
-from .support.algorithm import Algorithm, Work
-from .support.facts import RunFacts
-from .support.reserve import designing, planning_cells, reserves
-from .support.reserve.planning_cells import CellInputs
-from .support.run import Run
-from .support.text import tr
-from .support.writing.outputs import Outputs
+from .framework import alternatives
+from .framework.algorithm import Algorithm, Work
+from .framework.report_facts import RunFacts
+from .framework.run import Run
+from .framework.translation import tr
+from .reserve import design_run, reserve_outputs
+from .reserve.units import raster_units
+from .reserve.units.raster_units import CellInputs
+from .writing.outputs import Outputs
 
 BYTES_PER_UNIT = 700
 
@@ -30,16 +31,16 @@ class DesignReserveAlgorithm(Algorithm):
 
     def definitions(self) -> list[Any]:
         return [
-            *planning_cells.definitions(features_optional=False),
-            *designing.definitions(tr("cell sides")),
-            *reserves.definitions(tr("Reserve")),
-            planning_cells.raster_definition(),
+            *raster_units.definitions(features_optional=False),
+            *design_run.definitions(tr("cell sides")),
+            *reserve_outputs.definitions(tr("Reserve")),
+            raster_units.raster_definition(),
             alternatives.frequency_definition(),
-            *designing.output_definitions(),
+            *design_run.output_definitions(),
         ]
 
     def plan(self, run: Run) -> Work:
-        inputs, designer = CellInputs(run), designing.Designer(run)
+        inputs, designer = CellInputs(run), design_run.Designer(run)
         about = RunFacts(run, designer.unused)
 
         def work(outputs: Outputs) -> dict[str, Any]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from ..core.errors import ZonewrightError
-from .support import parameters
-from .support.algorithm import Algorithm, Work
-from .support.facts import RunFacts
-from .support.reserve import designing, planning, planning_units, reserves, unit_inputs
-from .support.run import Run
-from .support.text import tr
-from .support.writing.outputs import Outputs
+from .framework import parameters
+from .framework.algorithm import Algorithm, Work
+from .framework.report_facts import RunFacts
+from .framework.run import Run
+from .framework.translation import tr
+from .reserve import design_run, reserve_outputs
+from .reserve.units import base, polygon_inputs, polygon_units
+from .writing.outputs import Outputs
 
 
 class DesignReserveUnitsAlgorithm(Algorithm):
@@ -29,20 +30,20 @@ class DesignReserveUnitsAlgorithm(Algorithm):
     def definitions(self) -> list[Any]:
         summed = tr("Summed over each unit, with partly covered cells shared out by area.")
         return [
-            *unit_inputs.layer_definitions(False, tr("Polygons that do not overlap.")),
-            *unit_inputs.field_definitions(),
+            *polygon_inputs.layer_definitions(False, tr("Polygons that do not overlap.")),
+            *polygon_inputs.field_definitions(),
             parameters.rasters("FEATURES", tr("Feature rasters"), summed, optional=True),
             parameters.raster("COST", tr("Cost raster"), summed, optional=True),
-            *planning.target_definitions(tr("metres")),
-            *designing.definitions(tr("metres")),
-            *reserves.definitions(tr("Reserve")),
-            planning_units.table_definition(),
-            *designing.output_definitions(),
+            *base.target_definitions(tr("metres")),
+            *design_run.definitions(tr("metres")),
+            *reserve_outputs.definitions(tr("Reserve")),
+            polygon_units.table_definition(),
+            *design_run.output_definitions(),
         ]
 
     def plan(self, run: Run) -> Work:
-        inputs, designer = unit_inputs.UnitInputs(run), designing.Designer(run)
-        if not inputs.aims.names:
+        inputs, designer = polygon_inputs.UnitInputs(run), design_run.Designer(run)
+        if not inputs.target_settings.names:
             raise ZonewrightError(
                 "Give the features, as fields (FEATURE_FIELDS) or rasters (FEATURES)."
             )

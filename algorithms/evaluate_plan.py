@@ -13,19 +13,20 @@ from ..core.errors import Message, ZonewrightError
 from ..core.portfolio.comparison import Comparison
 from ..core.report.reserve import Plan
 from ..core.reserve.measures import measured
-from .support import parameters
-from .support.algorithm import Algorithm, Work
-from .support.facts import RunFacts
-from .support.reading.plans import read_plans, read_unit_plans
-from .support.reading.sources import Source
-from .support.reserve import planning_cells, reserves, unit_inputs
-from .support.reserve.planning import Planning, on_nodes
-from .support.reserve.planning_cells import CellInputs
-from .support.reserve.unit_inputs import UnitInputs
-from .support.run import Run
-from .support.text import tr
-from .support.writing.headings import headings
-from .support.writing.outputs import Outputs
+from .framework import parameters
+from .framework.algorithm import Algorithm, Work
+from .framework.report_facts import RunFacts
+from .framework.run import Run
+from .framework.translation import tr
+from .reading.plans import read_plans, read_unit_plans
+from .reading.sources import Source
+from .reserve import reserve_outputs
+from .reserve.units import polygon_inputs, raster_units
+from .reserve.units.base import PlanningUnits, on_nodes
+from .reserve.units.polygon_inputs import UnitInputs
+from .reserve.units.raster_units import CellInputs
+from .writing.headings import headings
+from .writing.outputs import Outputs
 
 BYTES_PER_UNIT = 300
 NUMBERS = {  # of the first plan, with their fields
@@ -62,12 +63,12 @@ class EvaluatePlanAlgorithm(Algorithm):
                     "band, or each value of a field named solution, is a plan of its own."
                 ),
             ),
-            *planning_cells.definitions(features_optional=True),
+            *raster_units.definitions(features_optional=True),
             *parameters.advanced(
-                *unit_inputs.layer_definitions(
+                *polygon_inputs.layer_definitions(
                     True, tr("To measure on polygons, not cells. The perimeter is then in metres.")
                 ),
-                *unit_inputs.field_definitions(),
+                *polygon_inputs.field_definitions(),
                 parameters.field(
                     "PLAN_FIELD",
                     tr("Plan field"),
@@ -81,8 +82,8 @@ class EvaluatePlanAlgorithm(Algorithm):
                     [tr("A cell's centre is, or over half of a unit"), tr("Any part of it is")],
                 ),
             ),
-            *reserves.definitions(tr("Measured plan")),
-            planning_cells.raster_definition(),
+            *reserve_outputs.definitions(tr("Measured plan")),
+            raster_units.raster_definition(),
             *(QgsProcessingOutputNumber(key, headings()[name]) for key, name in NUMBERS.items()),
             QgsProcessingOutputNumber("SOLUTIONS", tr("Number of plans")),
         ]
@@ -105,12 +106,12 @@ class EvaluatePlanAlgorithm(Algorithm):
             if not any(len(each.units) for each in plans):
                 text = 'The plan "{name}" selects nothing in the study area.'
                 raise ZonewrightError(text, name=field if layer is None else layer.name)
-            reserves.write(outputs, units, plans, control)
+            reserve_outputs.write(outputs, units, plans, control)
             units.write(outputs, Comparison([each.units for each in plans], []))
             if outputs.wants("REPORT"):
                 facts = about.facts(units.map_grid)
-                outputs.text("REPORT", reserves.report(units, plans, facts, control))
-            first = reserves.plan_row(1, plans[0])
+                outputs.text("REPORT", reserve_outputs.report(units, plans, facts, control))
+            first = reserve_outputs.plan_row(1, plans[0])
             return {key: first[name] for key, name in NUMBERS.items()} | {"SOLUTIONS": len(plans)}
 
         return work
@@ -118,7 +119,7 @@ class EvaluatePlanAlgorithm(Algorithm):
 
 def _read(
     inputs: UnitInputs | CellInputs, plan: Source | str, touched: bool, control: Control
-) -> tuple[Planning, list[Mask]]:
+) -> tuple[PlanningUnits, list[Mask]]:
     """The units, and which of them each plan selects."""
     if isinstance(inputs, UnitInputs):
         units = inputs.read(control.stage(0, 0.5))
@@ -134,7 +135,7 @@ def _read(
     return cells, [each[cells.study_area] for each in masks]
 
 
-def _measured(units: Planning, mask: Mask, number: int, control: Control) -> Plan:
+def _measured(units: PlanningUnits, mask: Mask, number: int, control: Control) -> Plan:
     problem = units.problem
     selected = on_nodes(problem.graph, mask, False)
     if count := np.count_nonzero(selected & problem.locked_out):
@@ -143,4 +144,4 @@ def _measured(units: Planning, mask: Mask, number: int, control: Control) -> Pla
     if count := np.count_nonzero(~selected & problem.locked_in):
         text = "Plan {number} lacks {count} unit(s) that are locked in."
         control.warn(Message(text, number=number, count=count))
-    return reserves.plan_of(units, selected, measured(problem, selected, control))
+    return reserve_outputs.plan_of(units, selected, measured(problem, selected, control))

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from .support import parameters
-from .support.algorithm import Algorithm, Work
-from .support.run import Run
-from .support.text import tr
-from .support.writing.outputs import Outputs
-from .support.zoning import activities
+from .framework import parameters
+from .framework.algorithm import Algorithm, Work
+from .framework.run import Run
+from .framework.translation import tr
+from .writing.outputs import Outputs
+from .zoning import sea_inputs
 
 BYTES_PER_CELL = 32
 
@@ -27,12 +27,12 @@ class FeasibleAreaAlgorithm(Algorithm):
 
     def definitions(self) -> list[Any]:
         return [
-            *activities.definitions(),
+            *sea_inputs.definitions(),
             parameters.raster_output("OUTPUT", tr("Feasible area"), tr("1 feasible, 0 not.")),
         ]
 
     def plan(self, run: Run) -> Work:
-        inputs = activities.SeaInputs(run)
+        inputs = sea_inputs.SeaInputs(run)
 
         def work(outputs: Outputs) -> dict[str, Any]:
             sea = inputs.read(BYTES_PER_CELL, run.control)

@@ -7,15 +7,15 @@ from typing import Any
 from ..core.portfolio.comparison import Comparison
 from ..core.report.site import SiteReport, site_html
 from ..core.site.check import checked, measured
-from ..core.site.seeds import Settings
+from ..core.site.seeds import HmslSettings
 from ..core.site.solve import SiteFinder, SiteMethod
-from .support import alternatives, parameters, solving
-from .support.algorithm import Algorithm, Work
-from .support.facts import RunFacts
-from .support.run import Run
-from .support.site import criteria, sites
-from .support.text import tr
-from .support.writing.outputs import Outputs
+from .framework import alternatives, parameters, solve_settings
+from .framework.algorithm import Algorithm, Work
+from .framework.report_facts import RunFacts
+from .framework.run import Run
+from .framework.translation import tr
+from .site import site_inputs, site_outputs
+from .writing.outputs import Outputs
 
 HMSL_KEYS = ("SUITABLE_PATCH", "INITIAL_PATCH", "MIN_PATCHES", "THRESHOLD_STEP", "GROWTH_SHARE")
 SECONDS_PER_CELL = 4e-7  # to keep back for writing
@@ -34,7 +34,7 @@ class FindSiteAlgorithm(Algorithm):
 
     def definitions(self) -> list[Any]:
         return [
-            *criteria.definitions(),
+            *site_inputs.definitions(),
             *alternatives.definitions(),
             *parameters.advanced(
                 parameters.choice(
@@ -45,16 +45,16 @@ class FindSiteAlgorithm(Algorithm):
                 ),
                 *_hmsl_definitions(),
             ),
-            *solving.definitions(),
-            *sites.definitions(),
+            *solve_settings.definitions(),
+            *site_outputs.definitions(),
             alternatives.frequency_definition(),
             *alternatives.table_definitions(),
         ]
 
     def plan(self, run: Run) -> Work:
-        inputs, settings = criteria.SiteInputs(run), solving.Solving.of(run)
-        wishes, method = alternatives.wishes_of(run), SiteMethod(run.choice("METHOD"))
-        heuristic = Settings(
+        inputs, settings = site_inputs.SiteInputs(run), solve_settings.SolveSettings.of(run)
+        wishes, method = alternatives.settings_of(run), SiteMethod(run.choice("METHOD"))
+        heuristic = HmslSettings(
             run.integer("SUITABLE_PATCH"),
             run.integer("INITIAL_PATCH"),
             run.integer("MIN_PATCHES"),
@@ -81,8 +81,10 @@ class FindSiteAlgorithm(Algorithm):
             best = [checked(problem, each.option.units, each.proof) for each in found.members]
             comparison = Comparison([each.cells for each in best], proofs)
             comparison.check(wishes)
-            results = solving.results(proofs, False, control, found.cut_short)
-            sites.write(outputs, land, best, proofs, [measured(problem, e.units) for e in ranked])
+            results = solve_settings.results(proofs, False, control, found.cut_short)
+            site_outputs.write(
+                outputs, land, best, proofs, [measured(problem, e.units) for e in ranked]
+            )
             alternatives.write_tables(outputs, comparison)
             alternatives.write_frequency(outputs, comparison, land.grid, land.study_area)
             if outputs.wants("REPORT"):
@@ -97,7 +99,7 @@ class FindSiteAlgorithm(Algorithm):
 
 
 def _hmsl_definitions() -> list[Any]:
-    usual = Settings()
+    usual = HmslSettings()
     return [
         parameters.integer(
             "SUITABLE_PATCH",

@@ -10,14 +10,14 @@ import numpy as np
 from ..core.report.colours import ACTIVITIES, distinct
 from ..core.samples.interest import BEST, SEVERAL, InterestKind
 from ..core.samples.seascape import SeascapeRecipe, generate_seascape
-from .support import parameters
-from .support.algorithm import Algorithm, Work
-from .support.run import Run
-from .support.samples import sample_grid
-from .support.text import tr
-from .support.writing import styles
-from .support.writing.outputs import Outputs
-from .support.writing.rasters import Band
+from .framework import parameters
+from .framework.algorithm import Algorithm, Work
+from .framework.run import Run
+from .framework.sample_grid import sample_grid
+from .framework.translation import tr
+from .writing import styles
+from .writing.outputs import Outputs
+from .writing.rasters import Band
 
 BYTES_PER_CELL = 260
 NO_DATA = -9999.0

@@ -9,11 +9,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.solvers.packages import importable
 from .catalogue import CATALOGUE
-from .support.listed import ICONS, Listed
+from .framework.toolbox_entry import ICONS, ToolboxEntry
 from .unavailable import Unavailable
 
 
-def algorithms() -> list[Listed]:
+def algorithms() -> list[ToolboxEntry]:
     """Without SciPy only Check the setup works, and each of the others says so."""
     has_scipy, found = importable("scipy"), []
     for name, entry in CATALOGUE.items():

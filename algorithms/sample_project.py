@@ -16,8 +16,8 @@ from qgis.core import (
 )
 
 from ..core.folders import new_folder
-from .support.profile import own_folder
-from .support.text import tr
+from .framework.profile import own_folder
+from .framework.translation import tr
 
 GRID = {"ROWS": 45, "COLUMNS": 60, "SEED": 3}
 

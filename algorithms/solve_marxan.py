@@ -8,14 +8,15 @@ import numpy as np
 from qgis.core import QgsProcessingParameterFile, QgsProcessingParameterFolderDestination
 
 from ..core.marxan.results import result_files, result_pattern
-from .support import parameters
-from .support.algorithm import Algorithm, Work
-from .support.facts import RunFacts
-from .support.reserve import designing, planning_units, reserves, unit_inputs
-from .support.reserve.marxan_units import MarxanInputs
-from .support.run import Run
-from .support.text import tr
-from .support.writing.outputs import Outputs
+from .framework import parameters
+from .framework.algorithm import Algorithm, Work
+from .framework.report_facts import RunFacts
+from .framework.run import Run
+from .framework.translation import tr
+from .reserve import design_run, reserve_outputs
+from .reserve.units import polygon_inputs, polygon_units
+from .reserve.units.marxan_inputs import MarxanInputs
+from .writing.outputs import Outputs
 
 
 class SolveMarxanAlgorithm(Algorithm):
@@ -41,7 +42,7 @@ class SolveMarxanAlgorithm(Algorithm):
                 QgsProcessingParameterFile("INPUT", tr("Marxan input.dat"), fileFilter=kinds),
                 tr("It names the files of units, features, amounts and boundaries."),
             ),
-            *unit_inputs.layer_definitions(
+            *polygon_inputs.layer_definitions(
                 True, tr("For the map. Without it, results are tables.")
             ),
             parameters.number(
@@ -51,17 +52,17 @@ class SolveMarxanAlgorithm(Algorithm):
                 None,
                 most=1e15,
             ),
-            *designing.definitions(tr("file's units")),
-            *reserves.definitions(tr("Reserve")),
-            planning_units.table_definition(),
+            *design_run.definitions(tr("file's units")),
+            *reserve_outputs.definitions(tr("Reserve")),
+            polygon_units.table_definition(),
             parameters.described(
                 folder, tr("The best plan, each solution, their sum, missing values and a summary.")
             ),
-            *designing.output_definitions(),
+            *design_run.output_definitions(),
         ]
 
     def plan(self, run: Run) -> Work:
-        inputs, designer = MarxanInputs(run), designing.Designer(run)
+        inputs, designer = MarxanInputs(run), design_run.Designer(run)
         about = RunFacts(run, designer.unused)
 
         def work(outputs: Outputs) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
 
-from .support.listed import Listed
-from .support.text import tr
+from .framework.toolbox_entry import ToolboxEntry
+from .framework.translation import tr
 
 
 def advice() -> str:
@@ -17,7 +17,7 @@ def advice() -> str:
     )
 
 
-class Unavailable(Listed):
+class Unavailable(ToolboxEntry):
     def __init__(self, name: str) -> None:
         super().__init__()
         self._name = name

@@ -15,17 +15,17 @@ from ..core.portfolio.methods import portfolio
 from ..core.typed import parse_list
 from ..core.zoning.advice import advice_on_repeats
 from ..core.zoning.alternatives import ZoningSource
+from ..core.zoning.capacity import check_sizes
 from ..core.zoning.check import checked
 from ..core.zoning.problem import Solution, ZoningProblem
-from ..core.zoning.room import check_sizes
 from ..core.zoning.solve import pareto_front, weighted_sums
-from .support import alternatives, parameters, solving
-from .support.algorithm import Algorithm, Work
-from .support.facts import RunFacts
-from .support.run import Run
-from .support.text import tr
-from .support.writing.outputs import Outputs
-from .support.zoning import activities, zones
+from .framework import alternatives, parameters, solve_settings
+from .framework.algorithm import Algorithm, Work
+from .framework.report_facts import RunFacts
+from .framework.run import Run
+from .framework.translation import tr
+from .writing.outputs import Outputs
+from .zoning import sea_inputs, zone_outputs
 
 BYTES_PER_CELL = 150
 
@@ -46,7 +46,7 @@ class ZoneActivityAlgorithm(Algorithm):
     def definitions(self) -> list[Any]:
         size_help = tr("For each zone, its centre included.")
         return [
-            *activities.definitions(),
+            *sea_inputs.definitions(),
             parameters.integer(
                 "ZONES", tr("Number of zones"), tr("Disjoint zones in each solution."), 1, least=1
             ),
@@ -85,8 +85,8 @@ class ZoneActivityAlgorithm(Algorithm):
                 ),
             ),
             *alternatives.definitions(),
-            *solving.definitions(),
-            *zones.definitions(),
+            *solve_settings.definitions(),
+            *zone_outputs.definitions(),
             alternatives.frequency_definition(),
             *alternatives.table_definitions(),
             QgsProcessingOutputNumber("BUFFER_SECONDS", tr("Time to find the feasible area (s)")),
@@ -94,7 +94,7 @@ class ZoneActivityAlgorithm(Algorithm):
         ]
 
     def plan(self, run: Run) -> Work:
-        inputs, settings = activities.SeaInputs(run), solving.Solving.of(run)
+        inputs, settings = sea_inputs.SeaInputs(run), solve_settings.SolveSettings.of(run)
         count, least, most = (run.integer(key) for key in ("ZONES", "MIN_CELLS", "MAX_CELLS"))
         check_sizes(count, least, most)
         connected, is_front = run.flag("CONNECTED"), run.choice("METHOD") == 0
@@ -104,7 +104,7 @@ class ZoneActivityAlgorithm(Algorithm):
         else:
             weights = parse_list(run.text("LAMBDAS"), Message("The weights λ (LAMBDAS)"), 0, 1)
 
-        wishes = alternatives.wishes_of(run)
+        wishes = alternatives.settings_of(run)
         if wishes.count and len(weights) != 1:
             raise ZonewrightError(
                 "Alternatives need a single objective. Among the advanced parameters, choose the "
@@ -148,14 +148,15 @@ class ZoneActivityAlgorithm(Algorithm):
             comparison = Comparison([e.plan.cells for e in solutions], proofs, len(weights) == 1)
             if wishes.count:
                 comparison.check(wishes)
-            results = solving.results(proofs, is_front, control, cut_short)
+            results = solve_settings.results(proofs, is_front, control, cut_short)
             alternatives.write_tables(outputs, comparison)
             alternatives.write_frequency(outputs, comparison, sea.grid, ~np.isnan(sea.interest))
-            zones.write(outputs, sea, solutions, measured)
+            zone_outputs.write(outputs, sea, solutions, measured)
             if outputs.wants("REPORT"):
                 facts = about.facts(sea.grid, solver.name)
                 outputs.text(
-                    "REPORT", zones.report(sea, solutions, measured, comparison, facts, control)
+                    "REPORT",
+                    zone_outputs.report(sea, solutions, measured, comparison, facts, control),
                 )
             return {
                 **results,

@@ -17,7 +17,7 @@ from zoning import northeast
 
 from zonewright.core.control import Control
 from zonewright.core.portfolio.comparison import Comparison
-from zonewright.core.portfolio.methods import Method, Wishes, portfolio
+from zonewright.core.portfolio.methods import AlternativeSettings, Method, portfolio
 from zonewright.core.proof import largest_gap
 from zonewright.core.report.colours import distinct
 from zonewright.core.reserve.alternatives import ReserveSource
@@ -25,12 +25,24 @@ from zonewright.core.reserve.problem import ReserveProblem, Rules
 from zonewright.core.solvers.solver import Solver
 
 NORONHA = ("noronha", 50, 1)
-BY_DIFFERENCE = ("δ 20", Wishes(4, Method.BEST_THAT_DIFFER, min_difference=20))
-BY_LOSS = ("γ 10%", Wishes(4, Method.MOST_DIFFERENT, max_loss=10))
+BY_DIFFERENCE = ("δ 20", AlternativeSettings(4, Method.BEST_THAT_DIFFER, min_difference=20))
+BY_LOSS = ("γ 10%", AlternativeSettings(4, Method.MOST_DIFFERENT, max_loss=10))
 # A problem, its wishes, the gap in percent, the target in seconds, and the last objective.
 ROWS = [
-    (NORONHA, ("every optimum", Wishes(20, Method.NEXT_BEST, max_loss=0)), 0, 3, 197.71),
-    (NORONHA, ("the optima and 500 more", Wishes(515, Method.NEXT_BEST)), 0, 60, 198.98),
+    (
+        NORONHA,
+        ("every optimum", AlternativeSettings(20, Method.NEXT_BEST, max_loss=0)),
+        0,
+        3,
+        197.71,
+    ),
+    (
+        NORONHA,
+        ("the optima and 500 more", AlternativeSettings(515, Method.NEXT_BEST)),
+        0,
+        60,
+        198.98,
+    ),
     *((NORONHA, wishes, 0, 10, None) for wishes in (BY_DIFFERENCE, BY_LOSS)),
     *((("reserve_instances/25x20", 25, 2), each, 0, 20, None) for each in (BY_DIFFERENCE, BY_LOSS)),
     *(
@@ -42,7 +54,7 @@ MOST_SECONDS = 120
 
 
 def compared(
-    problem: ReserveProblem, wishes: Wishes, solver: Solver, gap: float, seconds: float
+    problem: ReserveProblem, wishes: AlternativeSettings, solver: Solver, gap: float, seconds: float
 ) -> Comparison:
     found = portfolio(
         ReserveSource(problem, solver), wishes, gap, Control().within(seconds)
@@ -97,11 +109,12 @@ def figure(solver: Solver) -> None:
     """The paper's Figure 7, with its numbers of alternatives. It rewrites the manual's plot."""
     losses = (1, 3, 6, 10, 15)
     sweeps = {
-        "Most different": [Wishes(4, Method.MOST_DIFFERENT, each) for each in losses],
+        "Most different": [AlternativeSettings(4, Method.MOST_DIFFERENT, each) for each in losses],
         "Best that differ": [
-            Wishes(20, Method.BEST_THAT_DIFFER, min_difference=d) for d in (2, 6, 10, 14, 18)
+            AlternativeSettings(20, Method.BEST_THAT_DIFFER, min_difference=d)
+            for d in (2, 6, 10, 14, 18)
         ],
-        "Next best": [Wishes(100, Method.NEXT_BEST, 100, each) for each in losses],
+        "Next best": [AlternativeSettings(100, Method.NEXT_BEST, 100, each) for each in losses],
     }
     problem, plot, curves = problem_of(*NORONHA, Rules()), Figure(figsize=(6.4, 3.6)), []
     axes = plot.add_axes((0.1, 0.14, 0.88, 0.83))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from zonewright.core.control import Control
-from zonewright.core.portfolio.methods import Method, Wishes
+from zonewright.core.portfolio.methods import AlternativeSettings, Method
 from zonewright.core.reserve.problem import ReserveProblem
 from zonewright.core.solvers.program import Outcome, Program, Rows
 from zonewright.core.solvers.solver import Solver
@@ -32,7 +32,11 @@ def plain_program(problem: ReserveProblem) -> Program:
 
 
 def solved_afresh(
-    problem: ReserveProblem, wishes: Wishes, solver: Solver, gap: float, control: Control
+    problem: ReserveProblem,
+    wishes: AlternativeSettings,
+    solver: Solver,
+    gap: float,
+    control: Control,
 ) -> int:
     """How many solutions it proves in the time."""
     program, nodes = plain_program(problem), problem.graph.nodes

@@ -17,11 +17,11 @@ from osgeo import gdal
 from scipy import ndimage, sparse
 
 from zonewright.core.control import Control
-from zonewright.core.portfolio.methods import Wishes
+from zonewright.core.portfolio.methods import AlternativeSettings
 from zonewright.core.proof import Proof, Status
 from zonewright.core.site.criteria import criterion
 from zonewright.core.site.problem import SiteProblem
-from zonewright.core.site.seeds import Settings
+from zonewright.core.site.seeds import HmslSettings
 from zonewright.core.site.solve import SiteFinder, SiteMethod
 from zonewright.core.solvers.program import Outcome, Program, Rows
 from zonewright.core.solvers.solver import Choice, Solver
@@ -58,10 +58,10 @@ def windows() -> Iterator[tuple[str, np.ndarray]]:
 
 
 def solved(
-    problem: SiteProblem, solver: Solver, method: SiteMethod, settings: Settings | None = None
+    problem: SiteProblem, solver: Solver, method: SiteMethod, settings: HmslSettings | None = None
 ) -> Proof:
-    finder = SiteFinder(replace(problem), method, settings or Settings(), Control().within(60))
-    return finder.find(Wishes(), solver, 0).members[0].proof
+    finder = SiteFinder(replace(problem), method, settings or HmslSettings(), Control().within(60))
+    return finder.find(AlternativeSettings(), solver, 0).members[0].proof
 
 
 def published_program(problem: SiteProblem) -> Program:
@@ -119,7 +119,7 @@ def exact(solver: Solver, _: Path) -> None:
 def settings(solver: Solver, _: Path) -> None:
     header("The paper's 144 HMSL settings", "Row, column", "Within 0.5%", "1%", "2%")
     grid = itertools.product((6, 8, 15), (2, 3), [1], (0.002, 0.01, 0.02), np.arange(2, 10) / 10)
-    tried, every = [Settings(*each) for each in grid], []
+    tried, every = [HmslSettings(*each) for each in grid], []
     for name, values in windows():
         problem = problem_of(values)
         best = solved(problem, solver, SiteMethod.EXACT).objective

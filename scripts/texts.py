@@ -14,7 +14,7 @@ from pathlib import Path
 import jinja2
 from jinja2 import nodes
 
-from zonewright.algorithms.support.text import read_catalogue
+from zonewright.algorithms.framework.translation import read_catalogue
 
 ROOT = Path(__file__).resolve().parents[1]
 CALLS = {

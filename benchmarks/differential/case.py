@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zonewright.core.control import Control
-from zonewright.core.portfolio.methods import Method, Wishes
+from zonewright.core.portfolio.methods import AlternativeSettings, Method
 from zonewright.core.solvers.solver import Solver
 
 
@@ -31,12 +31,14 @@ class Case:
         self.tags.append(f"{kind}: {option}")
         return option
 
-    def wishes(self, question: str) -> Wishes:
+    def wishes(self, question: str) -> AlternativeSettings:
         if question != "alternatives":
-            return Wishes()
+            return AlternativeSettings()
         method, rng = Method(int(self.rng.integers(3))), self.rng
         least, most = [(0, 0), (0, 15), (0, 60), (10, 40)][rng.integers(4)]
-        return Wishes(int(rng.integers(1, 4)), method, most, least, [None, 2][rng.integers(2)])
+        return AlternativeSettings(
+            int(rng.integers(1, 4)), method, most, least, [None, 2][rng.integers(2)]
+        )
 
     def outliers(self, values: np.ndarray, signs: Sequence[int] = (1,)) -> np.ndarray:
         """With a few values of quite another size, and all in other units."""

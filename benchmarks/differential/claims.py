@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from zonewright.core.portfolio.methods import Method, Portfolio, Wishes
+from zonewright.core.portfolio.methods import AlternativeSettings, Method, Portfolio
 from zonewright.core.proof import Proof, Status
 
 TIE = 2e-6  # `optimal` allows one part in a million.
@@ -41,7 +41,7 @@ def check_proof(proof: Proof, sign: int, own: Plan, best: Plan, gap: float) -> b
 
 def check_portfolio(
     found: Portfolio[Any],
-    wishes: Wishes,
+    wishes: AlternativeSettings,
     plans: Mapping[frozenset[int], Plan],
     sign: int,
     gap: float,
@@ -76,7 +76,12 @@ def check_portfolio(
 
 
 def _keeps_wishes(
-    wishes: Wishes, plan: Plan, first: Plan, difference: int, best: frozenset[int], doubt: float
+    wishes: AlternativeSettings,
+    plan: Plan,
+    first: Plan,
+    difference: int,
+    best: frozenset[int],
+    doubt: float,
 ) -> bool:
     """A plan at the very edge of the losses counts with a `doubt` of 1, and not with −1."""
     if wishes.method is Method.BEST_THAT_DIFFER:

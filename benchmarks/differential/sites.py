@@ -11,8 +11,8 @@ from zonewright.core.site import solve
 from zonewright.core.site.check import checked
 from zonewright.core.site.criteria import criterion
 from zonewright.core.site.problem import SiteProblem
-from zonewright.core.site.search import boxes, local, richness, scattered
-from zonewright.core.site.seeds import Settings
+from zonewright.core.site.search import disconnected, local_search, subwindow_search, top_sums
+from zonewright.core.site.seeds import HmslSettings
 
 from .case import Case
 from .claims import Plan, check_portfolio
@@ -20,17 +20,17 @@ from .claims import Plan, check_portfolio
 
 def compare(case: Case) -> bool:
     if case.draw("site route", ("small", "large")) == "large":
-        case.lower(richness, EXACT_CELLS=6, TILE=2)
-        case.lower(boxes, EXACT_CELLS=6, MOST_CELLS=6)
-        case.lower(scattered, FIRST_CELLS=1)
+        case.lower(top_sums, EXACT_CELLS=6, TILE=2)
+        case.lower(subwindow_search, EXACT_CELLS=6, MOST_CELLS=6)
+        case.lower(disconnected, FIRST_CELLS=1)
         case.lower(solve, ANNEALED_FROM=2)
-        case.lower(local, SWEEPS=10)
+        case.lower(local_search, SWEEPS=10)
     problem = _problem(case)
     plans = {cells: Plan(-value, value) for cells, value in every_site(problem).items()}
     wishes = case.wishes(case.draw("question", ("best", "best", "alternatives")))
     method = solve.SiteMethod(int(case.rng.choice([0, 2])))
     try:
-        finder = solve.SiteFinder(problem, method, Settings(), case.control())
+        finder = solve.SiteFinder(problem, method, HmslSettings(), case.control())
     except ZonewrightError:
         if plans:
             raise

@@ -15,7 +15,14 @@ from zonewright.core.portfolio.methods import portfolio
 from zonewright.core.zoning.alternatives import ZoningSource
 from zonewright.core.zoning.check import checked
 from zonewright.core.zoning.problem import Solution, ZoningProblem
-from zonewright.core.zoning.search import apart, centre, knapsack, several, single, survey
+from zonewright.core.zoning.search import (
+    centre,
+    centre_tree,
+    diverse_centres,
+    knapsack,
+    several,
+    single,
+)
 from zonewright.core.zoning.solve import pareto_front, weighted_sums
 
 from .case import Case, NothingToCompare
@@ -28,11 +35,11 @@ def compare(case: Case) -> bool:
     if case.draw("zoning route", ("small", "large", "large")) == "large":
         case.lower(several, WHOLE_PROGRAM_CELLS=0)
         case.lower(single, LARGE_AREA=11)
-        case.lower(survey, FEW_ENTRIES=0, SWEEP_AFTER_LEAVES=(1, 3), LEAF_CENTRES=2)
+        case.lower(centre_tree, FEW_ENTRIES=0, SWEEP_AFTER_LEAVES=(1, 3), LEAF_CENTRES=2)
         if case.rng.random() < 0.3:
             case.lower(knapsack, MAX_STATES=0)
             case.lower(centre, SMALL_PROGRAM=0)
-            case.lower(apart, SMALL_PROGRAM=0)
+            case.lower(diverse_centres, SMALL_PROGRAM=0)
     problem = _problem(case)
     unions = {
         frozenset(r * problem.width + c for r, c in cells): (

@@ -13,7 +13,7 @@ from ..control import Control
 from ..errors import Message, first_few
 from ..space.units import UnitGraph
 from .columns import Columns, Layout, read_columns
-from .settings import USUAL_FILES, MissingFile, Settings
+from .settings import USUAL_FILES, InputFile, MissingFile
 
 UNMODELLED = ("target2", "targetocc", "sepnum", "ptarget1d", "ptarget2d")
 TARGETS = ("target", "prop", "spf", "sepdistance", *UNMODELLED)
@@ -26,7 +26,7 @@ BORDERS = Layout(["id1", "id2", "boundary"], by_place=True, ids=["id1", "id2"])
 
 @dataclass(frozen=True)
 class Project:
-    settings: Settings
+    settings: InputFile
     ids: Ints
     cost: Floats
     status: Ints
@@ -40,7 +40,7 @@ class Project:
 
 def read_project(path: Path, boundary_weight: float | None, control: Control) -> Project:
     """A boundary weight, if given, overrides the project's."""
-    settings, ignored = Settings.read(path), list[str]()
+    settings, ignored = InputFile.read(path), list[str]()
 
     def read(key: str, layout: Layout) -> Columns:
         columns = read_columns(

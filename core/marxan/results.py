@@ -14,7 +14,7 @@ from ..reserve.measures import Measures
 from ..reserve.problem import ReserveProblem
 from ..tables import as_text
 from .project import Project
-from .settings import Settings
+from .settings import InputFile
 
 # The spaces at the end of two names are Marxan's.
 MISSING_VALUES = (
@@ -28,7 +28,7 @@ SUMMARY = (
 )
 
 
-def result_pattern(settings: Settings) -> re.Pattern[str]:
+def result_pattern(settings: InputFile) -> re.Pattern[str]:
     """Matches the name of every file that `result_files` may give."""
     kinds = {r"r\d{5,}": "SAVERUN", "best": "SAVEBEST", r"mv(best|\d{5,})": "SAVETARGMET"}
     kinds |= {"sum": "SAVESUMMARY", "ssoln": "SAVESUMSOLN"}
@@ -38,12 +38,12 @@ def result_pattern(settings: Settings) -> re.Pattern[str]:
     return re.compile("|".join(names), re.IGNORECASE)
 
 
-def _file_name(settings: Settings, kind: str, key: str) -> str:
+def _file_name(settings: InputFile, kind: str, key: str) -> str:
     scenario = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", settings.text("SCENNAME"))[:100] or "output"
     return f"{scenario}_{kind}.{'txt' if _is_text(settings, key) else 'csv'}"
 
 
-def _is_text(settings: Settings, key: str) -> bool:
+def _is_text(settings: InputFile, key: str) -> bool:
     return settings.text(key).split()[:1] == ["2"]
 
 

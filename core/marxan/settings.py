@@ -18,12 +18,12 @@ USUAL_FILES = {"PUNAME": "pu.dat", "SPECNAME": "spec.dat", "PUVSPRNAME": "puvspr
 
 
 @dataclass(frozen=True)
-class Settings:
+class InputFile:
     path: Path
     readings: list[dict[str, list[Row]]]  # under each code page: the lines for each key
 
     @classmethod
-    def read(cls, path: Path) -> Settings:
+    def read(cls, path: Path) -> InputFile:
         readings = []
         for text in texts(read_file(path, MAX_BYTES)):
             lines: dict[str, list[Row]] = {}

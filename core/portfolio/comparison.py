@@ -12,7 +12,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..errors import Message, require
 from ..proof import Proof
-from .methods import Method, Wishes
+from .methods import AlternativeSettings, Method
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,13 @@ class Comparison:
         """For each unit, the percent of the solutions that select it."""
         return 100 * np.bincount(self._members.indices, minlength=size) / len(self.selections)
 
-    def check(self, wishes: Wishes) -> None:
+    def check(self, wishes: AlternativeSettings) -> None:
         """Raises unless every alternative keeps the method's promises."""
-        method, apart = wishes.method, self.differences + self.differences.T
-        require(np.count_nonzero(apart) == len(apart) * (len(apart) - 1), Message("it is a repeat"))
+        method, distances = wishes.method, self.differences + self.differences.T
+        require(
+            np.count_nonzero(distances) == len(distances) * (len(distances) - 1),
+            Message("it is a repeat"),
+        )
         for loss, least in list(zip(self.losses, self.least_differences))[1:]:
             if method is not Method.NEXT_BEST:
                 wanted = wishes.difference_from(len(self.selections[0]))

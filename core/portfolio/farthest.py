@@ -12,7 +12,7 @@ from typing import Generic
 
 from ..arrays import Ints
 from ..control import Control
-from .options import Apart, Option, T, least_difference
+from ..search.options import Diversity, Option, T, least_difference
 from .source import Source
 
 ANY_PLAN = 100.0  # a gap
@@ -48,8 +48,8 @@ class Farthest(Generic[T]):
 
     def _ask(self, difference: int, control: Control, quick: bool) -> bool:
         """Says whether the question was settled."""
-        apart = Apart(self.earlier, difference)
-        answer = self.source.best(apart, self.ceiling, ANY_PLAN, control, quick)
+        diversity = Diversity(self.earlier, difference)
+        answer = self.source.best(diversity, self.ceiling, ANY_PLAN, control, quick)
         if answer.option is not None:
             self.option = answer.option
             self.found = int(least_difference(self.earlier, answer.option.units))

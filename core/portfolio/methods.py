@@ -12,9 +12,9 @@ from ..control import Control
 from ..errors import Message, ZonewrightError
 from ..pareto import RESOLUTION
 from ..proof import Ending, Proof, Status, require_unbeaten, weakest_status
+from ..search.options import Answer, Diversity, Option, T
+from ..search.pool import SolutionPool
 from .farthest import Farthest
-from .options import Answer, Apart, Option, T
-from .shelf import Shelf
 from .source import Source
 
 GRACE_SECONDS = 1.0  # After the deadline, for plans that need no proof.
@@ -29,7 +29,7 @@ class Method(IntEnum):
 
 
 @dataclass(frozen=True)
-class Wishes:
+class AlternativeSettings:
     count: int = 0
     method: Method = Method.MOST_DIFFERENT
     max_loss: float = 10.0  # percent
@@ -69,7 +69,9 @@ class Portfolio(Generic[T]):
         return self.cut_short or weakest_status(each.proof for each in self.members)
 
 
-def portfolio(source: Source[T], wishes: Wishes, gap: float, control: Control) -> Portfolio[T]:
+def portfolio(
+    source: Source[T], wishes: AlternativeSettings, gap: float, control: Control
+) -> Portfolio[T]:
     """The best plan, then its alternatives. The gap is in percent."""
     ending, first_gap = Ending(control), gap
     if wishes.count and wishes.method is not Method.BEST_THAT_DIFFER:
@@ -90,7 +92,12 @@ def portfolio(source: Source[T], wishes: Wishes, gap: float, control: Control) -
 
 class _Builder(Generic[T]):
     def __init__(
-        self, source: Source[T], wishes: Wishes, gap: float, first: Answer[T], control: Control
+        self,
+        source: Source[T],
+        wishes: AlternativeSettings,
+        gap: float,
+        first: Answer[T],
+        control: Control,
     ) -> None:
         if first.option is None:
             raise ValueError("a source must raise if it has no first plan")
@@ -139,16 +146,16 @@ class _Builder(Generic[T]):
     def _differing(self, control: Control) -> Member[T] | None:
         """MinDegradation."""
         earlier = [each.option.units for each in self.members]
-        apart = Apart(earlier, self._wishes.difference_from(len(self.best.units)))
+        diversity = Diversity(earlier, self._wishes.difference_from(len(self.best.units)))
         answer: Answer[T] = Answer(None, math.inf)
-        if apart.caps.min() >= 0:
-            answer = self._source.best(apart, math.inf, self._gap, control)
+        if diversity.caps.min() >= 0:
+            answer = self._source.best(diversity, math.inf, self._gap, control)
         if answer.option is not None:
             self._bound = max(self._bound, answer.bound)  # Each step only adds a rule.
             return self._member(answer.option, self._bound)
         if answer.bound == math.inf:
             text = "no other plan keeps the rules and drops {count} unit(s) of every earlier one"
-            self._none_left = Message(text, count=apart.difference)
+            self._none_left = Message(text, count=diversity.difference)
         return None
 
     def _most_different(self, control: Control) -> Member[T] | None:
@@ -165,8 +172,8 @@ class _Builder(Generic[T]):
                 text = "no other plan within a loss of {loss:g}% drops a unit of every earlier one"
                 self._none_left = Message(text, loss=self._wishes.max_loss)
             return None
-        apart = Apart(earlier, far.found)
-        answer = self._source.best(apart, self._ceiling, self._gap, control.stage(0.75, 1))
+        diversity = Diversity(earlier, far.found)
+        answer = self._source.best(diversity, self._ceiling, self._gap, control.stage(0.75, 1))
         option = min(filter(None, (answer.option, far.option)), key=lambda each: each.value)
         member = self._member(option, max(self._bound, answer.bound))
         by_difference = Proof.of(far.found, far.possible, 1.0, self._gap)
@@ -179,15 +186,15 @@ class _Builder(Generic[T]):
         """AddGapPortfolio."""
         wishes = self._wishes
         floor = self._at_loss(wishes.min_loss) - self.slack if wishes.min_loss else -math.inf
-        shelf = Shelf(self.best, wishes.count, floor, self._ceiling)
-        unlisted = max(self._source.fill(shelf, self._gap, self._control), self._bound, floor)
+        pool = SolutionPool(self.best, wishes.count, floor, self._ceiling)
+        unlisted = max(self._source.fill(pool, self._gap, self._control), self._bound, floor)
         if unlisted > self._ceiling - self.slack / 2:
             text = "no other plan has a loss between {least:g}% and {most:g}%"
             self._none_left = Message(text, least=wishes.min_loss, most=wishes.max_loss)
         # The best plan that has not come before is this one, or one that was not listed.
         return (
             self._member(option, max(self._bound, min(unlisted, option.value)))
-            for option in shelf.options
+            for option in pool.options
         )
 
     def _at_loss(self, percent: float) -> float:

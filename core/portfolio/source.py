@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Protocol
 
 from ..control import Control
-from .options import Answer, Apart, Option, T
-from .shelf import Shelf
+from ..search.options import Answer, Diversity, Option, T
+from ..search.pool import SolutionPool
 
 
 class Source(Protocol[T]):
@@ -21,9 +21,14 @@ class Source(Protocol[T]):
         """The best plan. Raises if there is none."""
 
     def best(
-        self, apart: Apart, ceiling: float, gap: float, control: Control, quick: bool = False
+        self,
+        diversity: Diversity,
+        ceiling: float,
+        gap: float,
+        control: Control,
+        quick: bool = False,
     ) -> Answer[T]:
         """The best plan below the ceiling. With `quick`, only as far as cheap steps get."""
 
-    def fill(self, shelf: Shelf[T], gap: float, control: Control) -> float:
+    def fill(self, pool: SolutionPool[T], gap: float, control: Control) -> float:
         """Offers plans to the shelf. Gives a bound on those in its interval that it did not."""

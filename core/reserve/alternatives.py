@@ -11,8 +11,8 @@ import numpy as np
 
 from ..arrays import Mask
 from ..control import Control
-from ..portfolio.options import Answer, Apart, Option
-from ..portfolio.shelf import Shelf
+from ..search.options import Answer, Diversity, Option
+from ..search.pool import SolutionPool
 from ..solvers.solver import Solver
 from .faults import rules_at_fault
 from .problem import ReserveProblem
@@ -39,7 +39,7 @@ class ReserveSource:
         return self._least_term
 
     def first(self, gap: float, control: Control) -> Answer[Mask]:
-        answer = self.best(Apart(), math.inf, gap, control)
+        answer = self.best(Diversity(), math.inf, gap, control)
         if answer.option is None and answer.bound == math.inf:
             raise rules_at_fault(self._problem, self._solver, control)
         if answer.option is None:
@@ -47,9 +47,14 @@ class ReserveSource:
         return answer
 
     def best(
-        self, apart: Apart, ceiling: float, gap: float, control: Control, quick: bool = False
+        self,
+        diversity: Diversity,
+        ceiling: float,
+        gap: float,
+        control: Control,
+        quick: bool = False,
     ) -> Answer[Mask]:
-        problem = replace(self._problem, apart=apart)
+        problem = replace(self._problem, apart=diversity)
         incumbent = Incumbent(problem, gap / 100, ceiling)
         bound = improve(incumbent, self._solver, control, self._plans, quick)
         if (plan := incumbent.final_plan(control)) is None:
@@ -59,19 +64,19 @@ class ReserveSource:
             self._plans.append(option.plan)
         return Answer(option if option.value < ceiling else None, bound)
 
-    def fill(self, shelf: Shelf[Mask], gap: float, control: Control) -> float:
-        problem = replace(self._problem, floor=max(shelf.floor, 0.0))
+    def fill(self, pool: SolutionPool[Mask], gap: float, control: Control) -> float:
+        problem = replace(self._problem, floor=max(pool.floor, 0.0))
         steps = partial(moves, self._problem)
-        shelf.wander([shelf.best], steps, control.share(0.5))
+        pool.explore([pool.best], steps, control.share(0.5))
         # Plans multiply so fast with the loss that a level a little too high would swamp the
         # search. So the level rises in stages, each of which leads the way to better plans.
-        staged = shelf.count > FEW and not problem.floor and problem.free_units <= SMALL
-        least, bound = max(shelf.floor, shelf.best.value), -math.inf
+        staged = pool.count > FEW and not problem.floor and problem.free_units <= SMALL
+        least, bound = max(pool.floor, pool.best.value), -math.inf
         for share in STAGES if staged else STAGES[-1:]:
-            level = shelf.ceiling if share == 1 else least + share * (shelf.level - least)
-            lister = Lister(problem, gap / 100, shelf, level)
+            level = pool.ceiling if share == 1 else least + share * (pool.level - least)
+            lister = Lister(problem, gap / 100, pool, level)
             bound = max(bound, improve(lister, self._solver, control))
-            if bound >= shelf.level or control.expired():
+            if bound >= pool.level or control.expired():
                 break
-            shelf.wander(shelf.options[::-1][-STARTS:], steps, control.share(0.5))
+            pool.explore(pool.options[::-1][-STARTS:], steps, control.share(0.5))
         return bound

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Ints, Mask
-from ..portfolio.options import Apart
+from ..search.options import Diversity
 from ..space.units import UnitGraph
 from .problem import ReserveProblem
 from .room import membership
@@ -60,7 +60,7 @@ def contracted(problem: ReserveProblem) -> Contraction | None:
         amounts=(problem.amounts @ members).tocsr(),
         locked_in=members.T @ problem.locked_in > 0,
         locked_out=np.arange(smaller.nodes) >= smaller.units,
-        apart=Apart(earlier, problem.apart.difference),
+        apart=Diversity(earlier, problem.apart.difference),
     )
     return Contraction(contraction, node_of)
 

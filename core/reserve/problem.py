@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Mask
-from ..portfolio.options import Apart
 from ..proof import Proof
+from ..search.options import Diversity
 from ..space.units import UnitGraph
 
 # A sum may miss a target or a limit by this share of it. That forgives the rounding of sums, so
@@ -59,7 +59,7 @@ class ReserveProblem:
     boundary_weight: float = 0.0
     rules: Rules = Rules()
     # For the alternatives of a portfolio:
-    apart: Apart = field(default_factory=Apart)
+    apart: Diversity = field(default_factory=Diversity)
     floor: float = 0.0  # on the objective
 
     @cached_property

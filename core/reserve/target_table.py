@@ -9,14 +9,14 @@ from collections.abc import Iterable, Sequence
 from ..control import Control
 from ..errors import Message, ZonewrightError, first_few
 from ..tables import Row, Table, folded
-from .targets import Wish, warn_of_proportion
+from .targets import TargetRule, warn_of_proportion
 
 COLUMNS = ("name", "percent", "amount")
 
 
 def listed_targets(
     readings: Iterable[Table], names: Sequence[Sequence[str]], control: Control | None = None
-) -> dict[int, Wish]:
+) -> dict[int, TargetRule]:
     """`names` holds, for each feature, what it may be called.
 
     A text file does not say which code page or separator it has, so it comes in several readings.
@@ -67,12 +67,12 @@ def _wishes(
     rows: list[Row],
     features: dict[str, list[int]],
     names: list[str],
-) -> dict[int, Wish]:
+) -> dict[int, TargetRule]:
     for column in COLUMNS:
         if header.count(column) > 1:
             text = 'The table "{table}" has more than one column "{column}".'
             raise ZonewrightError(text, table=table.source, column=column)
-    wishes: dict[int, Wish] = {}
+    wishes: dict[int, TargetRule] = {}
     for row in rows:
         cells = table.cells(row, header)
         name = str(cells["name"])
@@ -86,7 +86,7 @@ def _wishes(
         if len(given) != 1:
             raise table.fault(row, Message('give "{name}" a percent or an amount', name=name))
         is_percent = given == ["percent"]
-        wish = Wish(table.number(row, cells[given[0]], is_percent), is_percent)
+        wish = TargetRule(table.number(row, cells[given[0]], is_percent), is_percent)
         if wish.value < 0 or (is_percent and wish.value > 100):
             text = "a percent runs from 0 to 100 and an amount from 0 up, but this is {value:g}"
             raise table.fault(row, Message(text, value=wish.value))

@@ -15,7 +15,7 @@ from .problem import ROUNDING
 
 
 @dataclass(frozen=True)
-class Wish:
+class TargetRule:
     value: float
     is_percent: bool = True
 
@@ -44,10 +44,10 @@ class Targets:
         amounts: sparse.csr_matrix,
         basis: Mask,
         percent: float,
-        listed: Mapping[int, Wish],
+        listed: Mapping[int, TargetRule],
     ) -> Targets:
         totals = amounts @ basis
-        wishes = (listed.get(feature, Wish(percent)) for feature in range(len(names)))
+        wishes = (listed.get(feature, TargetRule(percent)) for feature in range(len(names)))
         wanted = [
             total * (wish.value / 100) if wish.is_percent else wish.value
             for total, wish in zip(totals, wishes)

@@ -11,16 +11,16 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..control import Control
 from ..errors import Message
-from ..portfolio.options import Option
+from ..search.options import Option
 from .problem import SiteProblem, least_perimeter
-from .search.richness import Richness
-from .seeds import Settings, seeds
+from .search.top_sums import TopSums
+from .seeds import HmslSettings, seeds
 
 RANKED = 50
 
 
 def hmsl(
-    problem: SiteProblem, settings: Settings, richness: Richness, control: Control
+    problem: SiteProblem, settings: HmslSettings, top_sums: TopSums, control: Control
 ) -> list[Option[Ints]]:
     """The best distinct sites, the best first. Their values are minus their objectives."""
     found = seeds(problem, settings, control)
@@ -33,7 +33,7 @@ def hmsl(
             control.warn(Message(text, done=done, count=len(found)))
             break
         control.progress(done / len(found))
-        if _cannot_reach(problem, richness, int(seed[0]), leaders[0]):
+        if _cannot_reach(problem, top_sums, int(seed[0]), leaders[0]):
             continue
         rng = np.random.default_rng([settings.seed, int(seed[0])])
         cells = grown(problem, problem.suitability, seed, settings.growth_share, rng)
@@ -71,7 +71,7 @@ def grown(
     return np.sort(np.fromiter(site, np.intp))
 
 
-def _cannot_reach(problem: SiteProblem, richness: Richness, cell: int, level: float) -> bool:
+def _cannot_reach(problem: SiteProblem, top_sums: TopSums, cell: int, level: float) -> bool:
     """Whether no site that holds the cell is above the level. One that reaches far is long."""
     row, column = divmod(cell, problem.width)
     half = least_perimeter(problem.size) // 2  # the height plus the width
@@ -79,9 +79,9 @@ def _cannot_reach(problem: SiteProblem, richness: Richness, cell: int, level: fl
         reach = half + max(2, half // 2)
         box = (row - reach, row + reach, column - reach, column + reach)
         compact = problem.compactness * (problem.size - half / 2)
-        if half > problem.size + 1 or richness.anywhere + compact <= level:
+        if half > problem.size + 1 or top_sums.anywhere + compact <= level:
             return True
-        if richness.within(*box) + compact > level:
+        if top_sums.within(*box) + compact > level:
             break
         half = reach + 1
     return False

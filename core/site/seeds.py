@@ -20,7 +20,7 @@ NEVER = np.iinfo(np.int32).max
 
 
 @dataclass(frozen=True)
-class Settings:
+class HmslSettings:
     suitable_patch: int = 16  # sps
     initial_patch: int = 16  # ips
     min_patches: int = 1000  # mn
@@ -42,7 +42,7 @@ class _Depth:
         return (self.full < self.merged) & np.outer(*wide)
 
 
-def seeds(problem: SiteProblem, settings: Settings, control: Control) -> list[Ints]:
+def seeds(problem: SiteProblem, settings: HmslSettings, control: Control) -> list[Ints]:
     """The cells of each seed that can grow to a site."""
     smallest = min(settings.suitable_patch, settings.initial_patch)
     depths = list(_tree(_rounds(problem, settings.threshold_step), smallest, control))
@@ -101,7 +101,7 @@ def _tree(rounds: Ints, smallest: int, control: Control) -> Iterator[_Depth]:
     yield _Depth(edges[0][0], edges[0][1], full, np.full((1, 1), NEVER))
 
 
-def _last_round(depths: list[_Depth], settings: Settings) -> int:
+def _last_round(depths: list[_Depth], settings: HmslSettings) -> int:
     suitable = [depth.nodes(settings.suitable_patch) for depth in depths]
     begun = np.sort(np.concatenate([each.full[nodes] for each, nodes in zip(depths, suitable)]))
     ended = np.sort(np.concatenate([each.merged[nodes] for each, nodes in zip(depths, suitable)]))

@@ -12,20 +12,20 @@ import numpy as np
 from ..arrays import Ints
 from ..control import Control
 from ..errors import Message
-from ..portfolio.methods import Member, Portfolio, Wishes, portfolio
-from ..portfolio.options import Answer, Apart, Option
-from ..portfolio.shelf import Shelf
+from ..portfolio.methods import AlternativeSettings, Member, Portfolio, portfolio
 from ..proof import Proof, Status
+from ..search.options import Answer, Diversity, Option
+from ..search.pool import SolutionPool
 from ..solvers.solver import Solver
 from .hmsl import grown, hmsl
 from .problem import SiteProblem
-from .search.boxes import BoxSearch, Terrain
-from .search.levelling import levelled
-from .search.local import annealed, improved, moves
-from .search.richness import Richness
-from .search.scattered import scattered_bound
+from .search.disconnected import disconnected_bound
+from .search.local_search import annealed, improved, moves
 from .search.state import Search
-from .seeds import Settings, best_cells
+from .search.subwindow_search import Reparametrisations, SubwindowSearch
+from .search.top_sums import TopSums
+from .search.total_variation import reparametrised
+from .seeds import HmslSettings, best_cells
 
 PAID_SHARES = (0.35, 0.8)  # of the perimeter, in the levelled values
 STARTS = 4
@@ -42,7 +42,7 @@ class SiteMethod(IntEnum):
 
 class SiteFinder:
     def __init__(
-        self, problem: SiteProblem, method: SiteMethod, settings: Settings, control: Control
+        self, problem: SiteProblem, method: SiteMethod, settings: HmslSettings, control: Control
     ) -> None:
         problem.check_room(problem.connected or method is SiteMethod.HMSL)
         self._problem, self._method, self._settings, self._control = (
@@ -51,20 +51,20 @@ class SiteFinder:
             settings,
             control,
         )
-        self._richness = Richness(problem.suitability, problem.size, control)
+        self._top_sums = TopSums(problem.suitability, problem.size, control)
 
     @cached_property
     def candidates(self) -> list[Option[Ints]]:
         """The ranked sites that HMSL grows."""
         share = 1.0 if self._method is SiteMethod.HMSL else 0.6
         control = self._control.share(share).stage(0, share)
-        return hmsl(self._problem, self._settings, self._richness, control)
+        return hmsl(self._problem, self._settings, self._top_sums, control)
 
-    def find(self, wishes: Wishes, solver: Solver, gap: float) -> Portfolio[Ints]:
+    def find(self, wishes: AlternativeSettings, solver: Solver, gap: float) -> Portfolio[Ints]:
         control = self._control
         if self._method is not SiteMethod.HMSL:
             starts = self.candidates if self._method is SiteMethod.AUTOMATIC else []
-            source = _Proving(self._problem, self._richness, starts, solver)
+            source = _Proving(self._problem, self._top_sums, starts, solver)
             return portfolio(source, wishes, gap, control.stage(0.6 * bool(starts), 1))
         if wishes.count:
             control.warn(Message("With HMSL, alternatives come only from the sites that it grew."))
@@ -94,28 +94,35 @@ class _Ranked(_SiteSource):
         self._sites = sites
 
     def first(self, gap: float, control: Control) -> Answer[Ints]:
-        return self.best(Apart(), math.inf, gap, control)
+        return self.best(Diversity(), math.inf, gap, control)
 
     def best(
-        self, apart: Apart, ceiling: float, gap: float, control: Control, quick: bool = False
+        self,
+        diversity: Diversity,
+        ceiling: float,
+        gap: float,
+        control: Control,
+        quick: bool = False,
     ) -> Answer[Ints]:
-        site = next((e for e in self._sites if e.value < ceiling and apart.allows(e.units)), None)
+        site = next(
+            (e for e in self._sites if e.value < ceiling and diversity.allows(e.units)), None
+        )
         return Answer(site, math.inf if site is None else site.value)
 
-    def fill(self, shelf: Shelf[Ints], gap: float, control: Control) -> float:
+    def fill(self, pool: SolutionPool[Ints], gap: float, control: Control) -> float:
         for site in self._sites:
-            shelf.offer(site)
+            pool.offer(site)
         return math.inf
 
 
 class _Proving(_SiteSource):
     def __init__(
-        self, problem: SiteProblem, richness: Richness, starts: list[Option[Ints]], solver: Solver
+        self, problem: SiteProblem, top_sums: TopSums, starts: list[Option[Ints]], solver: Solver
     ) -> None:
         super().__init__(problem)
         self._solver = solver
         self._sites = [each.units for each in starts]
-        self._terrain: Terrain = [(richness, 0.0)]
+        self._reparametrisations: Reparametrisations = [(top_sums, 0.0)]
 
     def first(self, gap: float, control: Control) -> Answer[Ints]:
         problem, search = self._problem, Search(self._problem, self._solver, control, gap / 100)
@@ -129,8 +136,11 @@ class _Proving(_SiteSource):
         # No cell below the mean of the best site can lead a better one.
         worth_it = (search.value - problem.compactness * problem.size) / problem.size
         for paid in PAID_SHARES if problem.compactness else ():
-            values = levelled(problem.suitability, paid * problem.side_cost, worth_it, turn)
-            self._terrain = [(Richness(values, problem.size, control), paid), *self._terrain]
+            values = reparametrised(problem.suitability, paid * problem.side_cost, worth_it, turn)
+            self._reparametrisations = [
+                (TopSums(values, problem.size, control), paid),
+                *self._reparametrisations,
+            ]
             peak = np.array([np.where(problem.roomy, values, -math.inf).argmax()])
             if problem.roomy.flat[peak[0]]:
                 search.offer(improved(problem, grown(problem, values, peak, 0, rng), turn))
@@ -141,10 +151,15 @@ class _Proving(_SiteSource):
         return self._settled(search)
 
     def best(
-        self, apart: Apart, ceiling: float, gap: float, control: Control, quick: bool = False
+        self,
+        diversity: Diversity,
+        ceiling: float,
+        gap: float,
+        control: Control,
+        quick: bool = False,
     ) -> Answer[Ints]:
         problem = self._problem
-        search = Search(problem, self._solver, control, gap / 100, -ceiling, apart)
+        search = Search(problem, self._solver, control, gap / 100, -ceiling, diversity)
         for cells in self._sites:
             search.offer(cells)
         # Each earlier site loses its cells on one side, and the last one is regrown without them.
@@ -155,25 +170,26 @@ class _Proving(_SiteSource):
             lambda c: -(c % problem.width),
         ):
             banned = [
-                y[np.argsort(key(y), kind="stable")[: apart.difference]] for y in apart.earlier
+                y[np.argsort(key(y), kind="stable")[: diversity.difference]]
+                for y in diversity.earlier
             ]
             if search.best is None or not control.expired():
-                search.offer(improved(problem, apart.earlier[-1], control, np.concatenate(banned)))
+                search.offer(
+                    improved(problem, diversity.earlier[-1], control, np.concatenate(banned))
+                )
         if search.best is None:
-            search.offer(self._elsewhere(apart, control))
+            search.offer(self._elsewhere(diversity, control))
         return Answer(search.best, -math.inf) if quick else self._settled(search)
 
-    def fill(self, shelf: Shelf[Ints], gap: float, control: Control) -> float:
+    def fill(self, pool: SolutionPool[Ints], gap: float, control: Control) -> float:
         starts = [Option(each, each, -self._problem.objective(each)) for each in self._sites]
-        shelf.wander([*starts, shelf.best], partial(moves, self._problem), control.share(0.5))
-        search = Search(
-            self._problem, self._solver, control, gap / 100, -shelf.ceiling, shelf=shelf
-        )
+        pool.explore([*starts, pool.best], partial(moves, self._problem), control.share(0.5))
+        search = Search(self._problem, self._solver, control, gap / 100, -pool.ceiling, pool=pool)
         return self._settled(search).bound
 
-    def _elsewhere(self, apart: Apart, control: Control) -> Ints | None:
-        problem, taken = self._problem, np.concatenate(apart.earlier)
-        values = np.where(problem.roomy, self._terrain[0][0].values, -math.inf)
+    def _elsewhere(self, diversity: Diversity, control: Control) -> Ints | None:
+        problem, taken = self._problem, np.concatenate(diversity.earlier)
+        values = np.where(problem.roomy, self._reparametrisations[0][0].values, -math.inf)
         values.flat[taken] = -math.inf
         return improved(problem, np.array([values.argmax()]), control, taken)
 
@@ -186,10 +202,14 @@ class _Proving(_SiteSource):
                     -problem.size :
                 ]
                 search.offer(np.sort(best))
-        bound = BoxSearch(search, self._terrain).bound() if problem.roomy.any() else -math.inf
+        bound = (
+            SubwindowSearch(search, self._reparametrisations).bound()
+            if problem.roomy.any()
+            else -math.inf
+        )
         if not problem.connected:
             search.control = control
-            bound = max(bound, scattered_bound(search, self._terrain))
+            bound = max(bound, disconnected_bound(search, self._reparametrisations))
         if search.best is not None:
             self._sites.append(search.best.units)
         return Answer(search.best, -(search.value if bound <= search.cutoff else bound))

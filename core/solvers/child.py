@@ -21,7 +21,7 @@ from ..arrays import Floats, Mask
 from ..control import Control
 from ..errors import Message, ZonewrightError
 from .processes import end, start_python
-from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings, with_cutoff_row
+from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, SolveOptions, with_cutoff_row
 from .recovery import failure
 from .waiting import abandoned_on_cancel
 from .worker import with_scipy
@@ -57,7 +57,9 @@ class Child:
                 reason=(answer or {}).get("error", ""),
             )
 
-    def solve(self, name: str, program: Program, settings: Settings, control: Control) -> Result:
+    def solve(
+        self, name: str, program: Program, settings: SolveOptions, control: Control
+    ) -> Result:
         self._store(with_cutoff_row(program, settings.cutoff))
         answer = self._ask(name, _request(settings, control), control, settings)
         if answer is None:
@@ -124,7 +126,7 @@ class Child:
         name: str,
         request: dict[str, Any],
         control: Control,
-        settings: Settings | None,
+        settings: SolveOptions | None,
         grace: float = GRACE_SECONDS,
     ) -> dict[str, Any] | None:
         """The worker's answer, or None if it had to be ended."""
@@ -153,7 +155,7 @@ def _listen(pipe: IO[str], answers: queue.Queue[str | None]) -> None:
     answers.put(None)
 
 
-def solve_with_scipy_here(program: Program, settings: Settings, control: Control) -> Result:
+def solve_with_scipy_here(program: Program, settings: SolveOptions, control: Control) -> Result:
     """For where no child process works. Cancel and the window may have to wait for it."""
     arrays = _arrays(with_cutoff_row(program, settings.cutoff))
     work = partial(with_scipy.solve, arrays, _request(settings, control))
@@ -176,7 +178,7 @@ def _arrays(program: Program) -> dict[str, Any]:
     }
 
 
-def _request(settings: Settings, control: Control) -> dict[str, Any]:
+def _request(settings: SolveOptions, control: Control) -> dict[str, Any]:
     return {
         "gap": settings.gap,
         "seconds": control.seconds_left,

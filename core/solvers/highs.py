@@ -15,18 +15,18 @@ from .program import (
     Program,
     Result,
     Rows,
-    Settings,
+    SolveOptions,
     with_cutoff_row,
 )
 from .recovery import failure
 from .waiting import abandoned_on_cancel
 
 
-def solve(program: Program, settings: Settings, control: Control) -> Result:
+def solve(program: Program, settings: SolveOptions, control: Control) -> Result:
     return abandoned_on_cancel(partial(_solve, program, settings, control), control)
 
 
-def _solve(program: Program, settings: Settings, control: Control) -> Result:
+def _solve(program: Program, settings: SolveOptions, control: Control) -> Result:
     import highspy
 
     model = new_model(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..control import Control
-from .program import Backend, Outcome, Program, Result, Settings
+from .program import Backend, Outcome, Program, Result, SolveOptions
 from .recovery import attempt
 
 RELAXED_ROUNDS = 30
@@ -17,7 +17,7 @@ ROUNDING = 1e-12
 
 
 def solve_in_rounds(
-    backend: Backend, program: Program, settings: Settings, control: Control
+    backend: Backend, program: Program, settings: SolveOptions, control: Control
 ) -> Result:
     separate = program.lazy
     if program.spare is not None:

@@ -107,7 +107,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Settings:
+class SolveOptions:
     """For a back end, which always minimises."""
 
     gap: float  # a fraction of the objective
@@ -117,7 +117,7 @@ class Settings:
     nodes: int | None = None  # a limit on the search that, unlike time, is repeatable
 
 
-Backend = Callable[[Program, Settings, Control], Result]
+Backend = Callable[[Program, SolveOptions, Control], Result]
 
 
 def with_cutoff_row(program: Program, cutoff: float) -> Program:

@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..control import Control
 from ..errors import Cancelled, Message
 from .dominant import size_of
-from .program import Backend, Outcome, Program, Result, Settings
+from .program import Backend, Outcome, Program, Result, SolveOptions
 
 T = TypeVar("T")
 
@@ -27,7 +27,7 @@ class _CallbackError(Exception):
     """A fault in the search's own code, on its way up through a back end."""
 
 
-def attempt(backend: Backend, program: Program, settings: Settings, control: Control) -> Result:
+def attempt(backend: Backend, program: Program, settings: SolveOptions, control: Control) -> Result:
     """The back end's result if it stands up to inspection, and otherwise a failure."""
     try:
         result = backend(program, settings, control)
@@ -59,7 +59,7 @@ class Fallbacks:
         self._backends = backends
         self._failures = Counter[int]()
 
-    def solve(self, program: Program, settings: Settings, control: Control) -> Result:
+    def solve(self, program: Program, settings: SolveOptions, control: Control) -> Result:
         program = replace(program, lazy=_marked(program.lazy), repair=_marked(program.repair))
         places = range(len(self._backends))
         known, failed = failure(""), list[tuple[str, object]]()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..control import Control
-from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, Settings
+from .program import FEASIBILITY_TOLERANCE, Outcome, Program, Result, SolveOptions
 from .recovery import failure
 from .waiting import abandoned_on_cancel
 
@@ -24,11 +24,11 @@ QUICK_NODES = {
 }
 
 
-def solve(program: Program, settings: Settings, control: Control) -> Result:
+def solve(program: Program, settings: SolveOptions, control: Control) -> Result:
     return abandoned_on_cancel(partial(_solve, program, settings, control), control)
 
 
-def _solve(program: Program, settings: Settings, control: Control) -> Result:
+def _solve(program: Program, settings: SolveOptions, control: Control) -> Result:
     from pyscipopt import SCIP_PARAMSETTING, Model
 
     from .scip_plugins import LazyRows, Repairer, Watcher, add_rows

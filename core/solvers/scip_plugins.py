@@ -13,7 +13,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from ..arrays import Floats
 from ..control import Control
 from .backoff import Backoff
-from .program import Repair, Rows, Separator, Settings
+from .program import Repair, Rows, Separator, SolveOptions
 
 _Row = tuple[list[int], list[float], Any, Any]
 
@@ -47,7 +47,7 @@ def _values(variables: list[Any], solution: Any) -> Floats:
 class Watcher(Eventhdlr):
     """Reports progress, and stops the solve when the run is cancelled."""
 
-    def __init__(self, settings: Settings, control: Control) -> None:
+    def __init__(self, settings: SolveOptions, control: Control) -> None:
         self._settings = settings
         self._control = control
 

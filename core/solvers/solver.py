@@ -18,7 +18,7 @@ from . import dominant, highs, scip
 from .child import Child, solve_with_scipy_here
 from .lazy import solve_in_rounds
 from .packages import importable
-from .program import Backend, Outcome, Program, Result, Settings, objective_factor, scaled
+from .program import Backend, Outcome, Program, Result, SolveOptions, objective_factor, scaled
 from .recovery import Fallbacks
 from .relaxation import ColdRelaxation, Relaxation, WarmRelaxation
 
@@ -101,7 +101,7 @@ class Solver:
         def report(best: float, bound: float) -> None:
             ticker.tell(min(best, limit) / factor, bound / factor)
 
-        settings = Settings(gap, limit, self.seed, report, nodes)
+        settings = SolveOptions(gap, limit, self.seed, report, nodes)
         if control.expired():
             result = Result(Outcome.STOPPED, -math.inf)
         else:

@@ -13,11 +13,11 @@ from ..control import Control
 from ..errors import ZonewrightError
 from ..proof import Ending, Proof, Status
 from ..solvers.solver import Solver
+from .capacity import usable_area
 from .problem import Plan, Solution, ZoningProblem
-from .room import usable_area
 from .search.area import Area
 from .search.goal import Goal
-from .search.ladder import Ladder
+from .search.multiplier_bisection import CentreTrees
 from .search.several import solve_several
 from .search.single import solve_single
 from .search.state import Search
@@ -63,7 +63,7 @@ class Zoner:
 
     def __init__(self, problem: ZoningProblem, solver: Solver, gap_percent: float) -> None:
         self._area = usable_area(problem)
-        self.ladder = Ladder(self._area)
+        self.trees = CentreTrees(self._area)
         self._solver = solver
         self.gap_percent = gap_percent
         self._plans: list[Plan] = []
@@ -98,7 +98,7 @@ class Zoner:
         area, search = self._area, self.search(goal, control)
         search.offer(max(self._plans, key=lambda it: (goal.value(it), -it.spread), default=None))
         search.bound_every_plan(self._bounds.get(goal, math.inf))
-        (solve_single if area.problem.zones == 1 else solve_several)(self.ladder, search)
+        (solve_single if area.problem.zones == 1 else solve_several)(self.trees, search)
         if search.plan is None:
             raise _no_plan(area.problem, search.bound == -math.inf, control)
         self._bounds[goal] = bound = search.final_bound

@@ -11,14 +11,14 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer
 from scipy import ndimage
 
-from zonewright.algorithms.support.reading import values as reading
-from zonewright.algorithms.support.reading.cover import covered_shares
-from zonewright.algorithms.support.reading.grid import grid_of
-from zonewright.algorithms.support.reading.masks import read_masks
-from zonewright.algorithms.support.reading.plans import read_plans
-from zonewright.algorithms.support.reading.polygons import read_polygons
-from zonewright.algorithms.support.reading.sources import RasterSource, VectorSource
-from zonewright.algorithms.support.reading.zonal import Zonal
+from zonewright.algorithms.reading import raster_values as reading
+from zonewright.algorithms.reading.grid import grid_of
+from zonewright.algorithms.reading.masks import read_masks
+from zonewright.algorithms.reading.plans import read_plans
+from zonewright.algorithms.reading.polygons import read_polygons
+from zonewright.algorithms.reading.sources import RasterSource, VectorSource
+from zonewright.algorithms.reading.unit_cover import covered_shares
+from zonewright.algorithms.reading.zonal import Zonal
 from zonewright.core.control import Control
 
 SEEDS = range(int(os.environ.get("ZONEWRIGHT_EXAMPLES", 20)))

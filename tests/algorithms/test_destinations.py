@@ -10,7 +10,7 @@ from marxan_files import project
 from osgeo import gdal
 from qgis.core import QgsVectorFileWriter, QgsVectorLayer
 
-from zonewright.algorithms.support.solving import Solving
+from zonewright.algorithms.framework.solve_settings import SolveSettings
 
 IN_USE = "this run also uses that"
 REWRITTEN = (".gpkg", ".vrt")  # by QGIS, as it opens them
@@ -27,7 +27,7 @@ def refused(tmp_path, monkeypatch):
     """The run must end for this cause, before any solve, and with every file as it was."""
 
     def run(name, cause=IN_USE, **parameters):
-        monkeypatch.setattr(Solving, "solver", lambda _: pytest.fail("It began to solve."))
+        monkeypatch.setattr(SolveSettings, "solver", lambda _: pytest.fail("It began to solve."))
         before = contents(tmp_path)
         with pytest.raises(gis.Failed, match=cause):
             gis.run(name, **{"OUTPUT": "TEMPORARY_OUTPUT", **parameters})
@@ -215,8 +215,8 @@ class TestOnWindows:
         self, sea, tmp_path, lock, monkeypatch, key, name
     ):
         (file := tmp_path / name).write_text("earlier")
-        solver = Solving.solver
-        monkeypatch.setattr(Solving, "solver", lambda given: lock(file) or solver(given))
+        solver = SolveSettings.solver
+        monkeypatch.setattr(SolveSettings, "solver", lambda given: lock(file) or solver(given))
         results = gis.run(
             "designreserve", FEATURES=[sea], OUTPUT=tmp_path / "b.gpkg", **{key: file}
         )

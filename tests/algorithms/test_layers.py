@@ -15,10 +15,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from zonewright.algorithms.support.reading import sources
-from zonewright.algorithms.support.reading.grid import grid_of
-from zonewright.algorithms.support.reading.sources import RasterSource
-from zonewright.algorithms.support.reading.values import read_values
+from zonewright.algorithms.reading import sources
+from zonewright.algorithms.reading.grid import grid_of
+from zonewright.algorithms.reading.raster_values import read_values
+from zonewright.algorithms.reading.sources import RasterSource
 from zonewright.core import memory
 from zonewright.core.control import Control
 

@@ -9,8 +9,8 @@ import reference
 import texts
 from gis import ROOT
 
+from zonewright.algorithms.framework.translation import read_catalogue
 from zonewright.algorithms.provider import algorithms
-from zonewright.algorithms.support.text import read_catalogue
 
 CATALOGUES = [ROOT / "i18n" / name for name in ("fr.po", "pt_BR.po")]
 
@@ -49,7 +49,7 @@ def test_a_text_is_written_where_it_can_be_found():
 @pytest.mark.parametrize("kind", [type(each) for each in algorithms()])
 def test_all_that_a_dialog_shows_has_help_and_can_be_translated(kind, monkeypatch):
     known = {text: f"<{text}>" for text in texts.texts()}
-    monkeypatch.setattr("zonewright.algorithms.support.text._own_catalogue", lambda: known)
+    monkeypatch.setattr("zonewright.algorithms.framework.translation._own_catalogue", lambda: known)
     algorithm = kind()
     algorithm.initAlgorithm()
     shown = [algorithm.displayName(), algorithm.group(), algorithm.shortHelpString()]

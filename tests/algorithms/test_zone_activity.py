@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from zonewright.algorithms.support.writing import staging
+from zonewright.algorithms.writing import staging
 from zonewright.core.report import page
 from zonewright.core.zoning.problem import ZoningProblem
 

@@ -8,7 +8,7 @@ from every_reserve import Tiny
 
 from zonewright.core.control import Control
 from zonewright.core.errors import ZonewrightError
-from zonewright.core.portfolio.methods import Method, Wishes, portfolio
+from zonewright.core.portfolio.methods import AlternativeSettings, Method, portfolio
 from zonewright.core.proof import require_unbeaten
 from zonewright.core.reserve.alternatives import ReserveSource
 from zonewright.core.reserve.front import reserve_front
@@ -18,8 +18,8 @@ from zonewright.core.reserve.search import best_first, bounding
 from zonewright.core.reserve.solve import best_reserve
 from zonewright.core.site.criteria import criterion
 from zonewright.core.site.problem import SiteProblem
-from zonewright.core.site.search.richness import Richness
-from zonewright.core.site.seeds import Settings
+from zonewright.core.site.search.top_sums import TopSums
+from zonewright.core.site.seeds import HmslSettings
 from zonewright.core.site.solve import SiteFinder, SiteMethod
 from zonewright.core.zoning.problem import ZoningProblem
 from zonewright.core.zoning.search import several, single
@@ -58,7 +58,10 @@ def plant_in_reserves(where, plant, monkeypatch):
 QUESTIONS = {
     "best": lambda problem, solver: best_reserve(problem, solver, 0, Control()),
     "alternatives": lambda problem, solver: portfolio(
-        ReserveSource(problem, solver), Wishes(2, Method.BEST_THAT_DIFFER), 0, Control()
+        ReserveSource(problem, solver),
+        AlternativeSettings(2, Method.BEST_THAT_DIFFER),
+        0,
+        Control(),
     ),
     "front": lambda problem, solver: reserve_front(problem, 3, solver, 0, Control()),
 }
@@ -93,9 +96,11 @@ def test_a_site_bound_that_is_half_of_the_truth(solver, plant, connected):
     values = np.random.default_rng(0).random((12, 12))
     only = criterion("soil", values, True, 1.0, values >= 0, Control())
     problem = SiteProblem([only], values >= 0, size=9, compactness=0.5, connected=connected)
-    plant(Richness, "within", lambda bound: bound / 2)
+    plant(TopSums, "within", lambda bound: bound / 2)
     with pytest.raises(**CAUGHT):
-        SiteFinder(problem, SiteMethod.EXACT, Settings(), Control()).find(Wishes(), solver, 0)
+        SiteFinder(problem, SiteMethod.EXACT, HmslSettings(), Control()).find(
+            AlternativeSettings(), solver, 0
+        )
 
 
 @pytest.mark.parametrize("value", [1e-12, 1.0, -3.0, 1e15])

@@ -5,7 +5,7 @@ from every_reserve import Tiny
 
 from zonewright.core.control import Control
 from zonewright.core.portfolio.comparison import Comparison
-from zonewright.core.portfolio.methods import Method, Wishes
+from zonewright.core.portfolio.methods import AlternativeSettings, Method
 from zonewright.core.report.page import Facts
 from zonewright.core.report.reserve import Plan, ReserveReport, reserve_html
 from zonewright.core.report.site import SiteReport, site_html
@@ -16,7 +16,7 @@ from zonewright.core.reserve.targets import Targets
 from zonewright.core.site import check as site_check
 from zonewright.core.site.criteria import criterion
 from zonewright.core.site.problem import SiteProblem
-from zonewright.core.site.seeds import Settings
+from zonewright.core.site.seeds import HmslSettings
 from zonewright.core.site.solve import SiteFinder, SiteMethod
 from zonewright.core.space.ground import FlatGround
 
@@ -57,8 +57,8 @@ def test_sites_with_alternatives(solver):
     values, control = np.random.default_rng(0).random((9, 9)), Control()
     only = criterion("soil", values, True, 1.0, values >= 0, control)
     problem = SiteProblem([only], values >= 0, size=4)
-    finder = SiteFinder(problem, SiteMethod.EXACT, Settings(), control)
-    members = finder.find(Wishes(2, Method.BEST_THAT_DIFFER), solver, 0).members
+    finder = SiteFinder(problem, SiteMethod.EXACT, HmslSettings(), control)
+    members = finder.find(AlternativeSettings(2, Method.BEST_THAT_DIFFER), solver, 0).members
     sites = [site_check.checked(problem, each.option.units, each.proof) for each in members]
     comparison = Comparison([each.cells for each in sites], [each.proof for each in members])
     report = SiteReport(problem, values >= 0, ground(values.shape), sites, comparison, FACTS)

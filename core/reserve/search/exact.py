@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Floats, Mask
 from ...control import Control
 from ...solvers.backoff import Backoff
-from ...solvers.listing import listing
+from ...solvers.no_goods import with_no_good_cuts
 from ...solvers.program import Outcome, Rows
 from ...solvers.solver import Solver
 from ..cuts.separator import ShapeCuts
@@ -71,7 +71,7 @@ def solve_free(
         repair=mend,
     )
     if incumbent.lists_all:
-        program = listing(
+        program = with_no_good_cuts(
             program, lambda x: incumbent.offer(variables.selection(x)), lambda: incumbent.to_beat
         )
     limit = incumbent.to_beat if math.isfinite(incumbent.to_beat) else None

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...arrays import Mask
 from ...control import Control
-from ...portfolio.options import Option
-from ...portfolio.shelf import Shelf
 from ...proof import require_unbeaten
+from ...search.options import Option
+from ...search.pool import SolutionPool
 from ..contraction import Contraction
 from ..plans.idle import without_idle_units
 from ..plans.repair import repaired
@@ -126,15 +126,15 @@ class Lister(Incumbent):
     lists_all = True
 
     def __init__(
-        self, problem: ReserveProblem, gap: float, shelf: Shelf[Mask], ceiling: float
+        self, problem: ReserveProblem, gap: float, pool: SolutionPool[Mask], ceiling: float
     ) -> None:
         exact = problem.free_units <= SMALL and not problem.floor
         super().__init__(problem, 0.0 if exact else gap, ceiling)
-        self._whole, self._shelf, self.objective = problem, shelf, shelf.level
+        self._whole, self._pool, self.objective = problem, pool, pool.level
 
     def _take(self, selected: Mask, even_if_tied: bool) -> None:
-        self._shelf.offer(option_of(self._whole, self._expanded(selected)))
-        self.objective = self._shelf.level
+        self._pool.offer(option_of(self._whole, self._expanded(selected)))
+        self.objective = self._pool.level
 
 
 def option_of(problem: ReserveProblem, selected: Mask) -> Option[Mask]:

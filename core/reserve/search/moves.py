@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...portfolio.options import Option
+from ...search.options import Option
 from ..problem import ReserveProblem
 from .incumbent import keeps_rules, option_of
 

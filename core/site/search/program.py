@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ...arrays import Floats, Ints
-from ...solvers.listing import listing
+from ...solvers.no_goods import with_no_good_cuts
 from ...solvers.program import Outcome, Program, Rows
 from .state import Search
 
@@ -52,9 +52,9 @@ class SiteProgram:
             if lines:
                 members = sparse.csr_matrix(np.array(lines)[:, None] == line, dtype=float)
                 listed.append(Rows.of(members @ x - members[:, first[own]] @ z[own], 1))
-        if search.apart:
-            caps = search.apart.caps
-            listed.append(Rows(search.apart.rows(cells) @ x, np.full(len(caps), -np.inf), caps))
+        if search.diversity:
+            caps = search.diversity.caps
+            listed.append(Rows(search.diversity.rows(cells) @ x, np.full(len(caps), -np.inf), caps))
         if (
             search.top < math.inf
         ):  # Unless z is held from below too, it sinks to lower the objective.
@@ -69,9 +69,9 @@ class SiteProgram:
             Rows.stack(listed),
             lower,
             upper,
-            (place < count) | ((place == size - 1) & (search.shelf is None)),
+            (place < count) | ((place == size - 1) & (search.pool is None)),
             lazy=self._parted if connected else None,
-            priority=(place == size - 1) * 1 if search.shelf is None else None,
+            priority=(place == size - 1) * 1 if search.pool is None else None,
         )
 
     def relax(self) -> tuple[float, Ints]:
@@ -86,8 +86,8 @@ class SiteProgram:
     def solve(self, cutoff: float, nodes: int | None = None) -> tuple[float, bool]:
         """Offers its best site above the cutoff. Gives a bound, and whether it finished."""
         search, program = self._search, self.program
-        if search.shelf is not None:
-            program = listing(program, self._offer, lambda: -max(cutoff, search.cutoff))
+        if search.pool is not None:
+            program = with_no_good_cuts(program, self._offer, lambda: -max(cutoff, search.cutoff))
         gap = search.gap if search.gap >= 1 else 0.0  # A smaller one is in the cutoff.
         limit = -cutoff if math.isfinite(cutoff) else None
         result = search.solver.solve(program, search.control.quiet(), gap, limit, nodes)

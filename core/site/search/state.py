@@ -9,9 +9,9 @@ import numpy as np
 
 from ...arrays import Ints
 from ...control import Control, Ticker
-from ...portfolio.options import Apart, Option
-from ...portfolio.shelf import Shelf
 from ...proof import require_unbeaten
+from ...search.options import Diversity, Option
+from ...search.pool import SolutionPool
 from ...solvers.solver import Solver
 from ...space.shape import is_connected
 from ..problem import SiteProblem
@@ -26,8 +26,8 @@ class Search:
     control: Control
     gap: float  # a fraction of the objective
     least: float = -math.inf  # A site must be above this.
-    apart: Apart = field(default_factory=Apart)
-    shelf: Shelf[Ints] | None = None  # It takes every site, and its last is the one to beat.
+    diversity: Diversity = field(default_factory=Diversity)
+    pool: SolutionPool[Ints] | None = None  # It takes every site, and its last is the one to beat.
     best: Option[Ints] | None = None
     best_box: tuple[int, int, int, int] | None = None  # its first and last row and column
 
@@ -39,12 +39,12 @@ class Search:
 
     @property
     def top(self) -> float:
-        return math.inf if self.shelf is None else -self.shelf.floor
+        return math.inf if self.pool is None else -self.pool.floor
 
     @property
     def value(self) -> float:
-        if self.shelf is not None:
-            return -self.shelf.level
+        if self.pool is not None:
+            return -self.pool.level
         return self.least if self.best is None else -self.best.value
 
     @property
@@ -66,13 +66,13 @@ class Search:
         if cells is None or len(cells) != problem.size:
             return
         option = Option(cells, cells, -problem.objective(cells))
-        if -option.value <= self.value or not self.apart.allows(cells):
+        if -option.value <= self.value or not self.diversity.allows(cells):
             return
         in_one_piece = is_connected(cells, problem.width)
         if problem.connected and not in_one_piece:
             return
-        if self.shelf is not None:
-            self.shelf.offer(option)
+        if self.pool is not None:
+            self.pool.offer(option)
             return
         rows, columns = np.divmod(cells, problem.width)
         box = (int(rows[0]), int(rows[-1]), int(columns.min()), int(columns.max()))

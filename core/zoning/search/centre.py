@@ -15,10 +15,10 @@ from ...arrays import Floats, Ints
 from ...space.shape import is_connected
 from ..problem import Plan
 from .area import Area
-from .exchange import offer_improved
-from .goal import Relaxation
-from .grow import grown
+from .goal import WeightedRelaxation
+from .greedy import grow_zone
 from .knapsack import Knapsack, TooManyStates
+from .local_search import offer_improved
 from .patch import Patch
 from .program import ZoningProgram
 from .selection import best_selection, zone_gain
@@ -42,7 +42,7 @@ class Centres:
 
     area: Area
     search: Search
-    relaxation: Relaxation
+    relaxation: WeightedRelaxation
     max_spread: float  # No zone that matters has more.
     knapsacks: dict[tuple[int, float], Knapsack] = field(default_factory=dict)
     # Multipliers that suited one centre are a good start for the next.
@@ -78,7 +78,9 @@ class Centres:
         yield bound
         with suppress(TooManyStates):
             yield self._solve_relaxed(centre)
-        offer_improved(area, grown(area, centre, self._relaxed(best).weights, search.goal), search)
+        offer_improved(
+            area, grow_zone(area, centre, self._relaxed(best).weights, search.goal), search
+        )
         stride, moves, failures = 1.0, [(0.0, 0.04), (0.0, -0.04)], 0
         if search.goal.has_side:
             moves += [(-1.0, 0.0), (1.0, 0.0)]
@@ -136,7 +138,7 @@ class Centres:
         gains = self._tightened(centre, sizes, multipliers)
         return self._patch(centre).useful(gains, sizes, self._relaxed(multipliers).gain_for(cutoff))
 
-    def _relaxed(self, multipliers: Multipliers) -> Relaxation:
+    def _relaxed(self, multipliers: Multipliers) -> WeightedRelaxation:
         return self.search.goal.relaxed(self.relaxation.weights.spread * 2**multipliers.octaves)
 
     def _knapsack(self, centre: int) -> Knapsack:

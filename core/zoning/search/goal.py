@@ -28,7 +28,7 @@ NOTHING = Weights(0.0, 0.0)
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class WeightedRelaxation:
     """Every allowed plan has an objective ≤ factor · (its gain by `weights`) + offset."""
 
     weights: Weights
@@ -99,13 +99,13 @@ class Goal:
         interest = float(abs(area.problem.values(plan.cells)).sum())
         return self.objective.gain(interest, -plan.spread) or self.least_term(area)
 
-    def relaxed(self, slope: float) -> Relaxation:
+    def relaxed(self, slope: float) -> WeightedRelaxation:
         """The Lagrangian relaxation in which a unit of spread costs `slope` units of interest."""
         if not self.has_side:
-            return Relaxation(self.objective)
+            return WeightedRelaxation(self.objective)
         if self.side == COMPACTNESS:
-            return Relaxation(Weights(1.0, slope), 1.0, -slope * self.floor)
-        return Relaxation(Weights(1.0, slope), 1 / slope, -self.floor / slope)
+            return WeightedRelaxation(Weights(1.0, slope), 1.0, -slope * self.floor)
+        return WeightedRelaxation(Weights(1.0, slope), 1 / slope, -self.floor / slope)
 
     def wants_steeper(self, interest: float, spread: float) -> bool:
         """Whether a relaxation with this optimum gets tighter at a greater slope."""

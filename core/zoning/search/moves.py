@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...portfolio.options import Option
+from ...search.options import Option
 from ...space.shape import is_connected
 from ..problem import Plan
 from .area import Area

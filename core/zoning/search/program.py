@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Ints
-from ...solvers.listing import listing
+from ...solvers.no_goods import with_no_good_cuts
 from ...solvers.program import Program, Rows
 from ...space.connectivity import Graph, grid_graph, rooted_cuts
 from ..problem import Plan
@@ -43,8 +43,8 @@ class ZoningProgram:
             maximise=True,
             lazy=self._broken_rows if self._graphs or search.goal.has_side else None,
         )
-        if search.shelf is not None:
-            program = listing(
+        if search.pool is not None:
+            program = with_no_good_cuts(
                 replace(program, lazy=self._broken_or_off_centre),
                 lambda values: search.offer(self._plan(values)),
                 lambda: search.exact_cutoff if exactly else search.cutoff,
@@ -54,7 +54,7 @@ class ZoningProgram:
         result = search.solver.solve(program, search.control, gap, cutoff)
         if result.values is not None:
             search.offer(self._plan(result.values))
-        if search.shelf is not None:
+        if search.pool is not None:
             return max(result.bound, search.exact_cutoff if exactly else search.cutoff)
         return result.bound
 
@@ -83,9 +83,9 @@ class ZoningProgram:
             side = goal.side.gain(self._interest, self._spread)
             side = _without_outliers(side, goal.floor, zones * area.max_cells)
             rows.append(Rows.of(side[None, :], lower=goal.floor))
-        if apart := self._search.apart:
-            earlier = apart.rows(area.cells[self._units])
-            rows.append(Rows(earlier, np.full(len(apart.caps), -np.inf), apart.caps))
+        if diversity := self._search.diversity:
+            earlier = diversity.rows(area.cells[self._units])
+            rows.append(Rows(earlier, np.full(len(diversity.caps), -np.inf), diversity.caps))
         if self._search.top < np.inf:
             gains = goal.objective.gain(self._interest, self._spread)
             rows.append(Rows.of(gains[None, :], upper=self._search.top))

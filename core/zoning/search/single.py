@@ -10,15 +10,15 @@ import numpy as np
 
 from ...arrays import Floats
 from ..problem import Plan
-from .apart import ApartCentres
 from .area import Area
+from .cardinality import bound_by_size, max_spread
 from .centre import Centres
-from .exchange import offer_improved
-from .goal import INTEREST, Relaxation, Weights
-from .grow import grown
-from .ladder import Ladder
-from .limits import bound_by_size, max_spread
-from .narrow import gain_ceilings, narrowed
+from .diverse_centres import DiverseCentres
+from .goal import INTEREST, WeightedRelaxation, Weights
+from .greedy import grow_zone
+from .local_search import offer_improved
+from .multiplier_bisection import CentreTrees
+from .presolve import gain_ceilings, presolved
 from .selection import best_first
 from .state import Search
 
@@ -30,43 +30,43 @@ SCOUT_SLOPES = (0.0, 0.01, 0.025)  # as shares of the range of values
 SPARE_STEPS = 300
 
 
-def solve_single(ladder: Ladder, search: Search) -> None:
-    goal, control, area = search.goal, search.control, ladder.area
+def solve_single(trees: CentreTrees, search: Search) -> None:
+    goal, control, area = search.goal, search.control, trees.area
     search.bound_every_plan(bound_by_size(area, search))
-    is_large, narrowed_for = len(area) > LARGE_AREA, None
-    left: tuple[Ladder, Floats] | None = (ladder, np.full(len(area), math.inf))
+    is_large, presolved_for = len(area) > LARGE_AREA, None
+    left: tuple[CentreTrees, Floats] | None = (trees, np.full(len(area), math.inf))
     if goal.has_side and is_large:
         # The search for the slope takes several surveys, so first shrink what they must cover.
         _glance(area, search)
-        left, narrowed_for = narrowed(ladder, search), search.value
+        left, presolved_for = presolved(trees, search), search.value
     if left is None:
         return
-    ladder = left[0]
-    relaxations = ladder.bracket(goal, control)
+    trees = left[0]
+    relaxations = trees.bracket(goal, control)
     if not search.restricted:
-        _start(ladder, search, relaxations)
-    surveyed = float(_bounds(ladder, search, relaxations, refine=False).max())
-    (search.bound_every_plan if ladder.area is area else search.bound_better_plans)(surveyed)
+        _start(trees, search, relaxations)
+    separable_bound = float(_bounds(trees, search, relaxations, refine=False).max())
+    (search.bound_every_plan if trees.area is area else search.bound_better_plans)(separable_bound)
     if search.bound <= search.exact_cutoff or control.expired():
         return
-    narrows = area.problem.connected or goal.side == INTEREST or is_large
+    presolves = area.problem.connected or goal.side == INTEREST or is_large
     # A portfolio asks many questions, which gain more from sharing one survey.
-    if goal.ignores_spread if search.restricted else narrows:
-        if search.value != narrowed_for:
-            left = narrowed(ladder, search)
+    if goal.ignores_spread if search.restricted else presolves:
+        if search.value != presolved_for:
+            left = presolved(trees, search)
         if left is not None and goal.ignores_spread and _scout(left[0].area, left[1], search):
-            left = narrowed(left[0], search)
+            left = presolved(left[0], search)
         if left is None:
             return
-        if left[0] is not ladder:
+        if left[0] is not trees:
             relaxations = left[0].bracket(goal, control, relaxations[0])
             _start(left[0], search, relaxations)
-    ladder, ceilings = left
-    area = ladder.area
-    bounds = np.minimum(_bounds(ladder, search, relaxations, refine=True), search.bound)
+    trees, ceilings = left
+    area = trees.area
+    bounds = np.minimum(_bounds(trees, search, relaxations, refine=True), search.bound)
     bounds = np.minimum(bounds, gain_ceilings(area, goal.objective, ceilings))
-    kind = ApartCentres if search.restricted else Centres
-    centres = kind(area, search, relaxations[0], max_spread(area, search), ladder.knapsacks)
+    kind = DiverseCentres if search.restricted else Centres
+    centres = kind(area, search, relaxations[0], max_spread(area, search), trees.knapsacks)
     search.bound_better_plans(_best_first(centres, bounds))
 
 
@@ -77,7 +77,7 @@ def _glance(area: Area, search: Search) -> None:
         for slope in area.value_range * np.array([1 / 32, 1 / 4, 32]):
             if search.plan is not None and search.control.expired():
                 return
-            if (zone := grown(area, centre, Weights(1.0, slope), search.goal)) is not None:
+            if (zone := grow_zone(area, centre, Weights(1.0, slope), search.goal)) is not None:
                 search.offer(Plan.of([zone]))
     if search.plan is not None:
         offer_improved(area, search.plan.zones[0], search)
@@ -92,33 +92,35 @@ def _scout(area: Area, ceilings: Floats, search: Search) -> bool:
         if tried[centre] or ceilings[centre] <= search.exact_cutoff or search.control.expired():
             break
         weights = Weights(1.0, area.value_range * SCOUT_SLOPES[turn % len(SCOUT_SLOPES)])
-        offer_improved(area, grown(area, centre, weights, goal), search)
+        offer_improved(area, grow_zone(area, centre, weights, goal), search)
         tried |= area.distances(centre, np.arange(len(area))) <= 1.5
     return search.value > before
 
 
-def _bounds(ladder: Ladder, search: Search, relaxations: list[Relaxation], refine: bool) -> Floats:
-    bounds = np.full(len(ladder.area), math.inf)
+def _bounds(
+    trees: CentreTrees, search: Search, relaxations: list[WeightedRelaxation], refine: bool
+) -> Floats:
+    bounds = np.full(len(trees.area), math.inf)
     for relaxation in relaxations:
-        survey = ladder.survey(relaxation.weights, search.control)
+        tree = trees.tree(relaxation.weights, search.control)
         if refine and not search.goal.ignores_spread:
-            survey.refine(relaxation.gain_for(search.exact_cutoff), search.control)
-        np.minimum(bounds, relaxation.bound(survey.bounds), out=bounds)
+            tree.refine(relaxation.gain_for(search.exact_cutoff), search.control)
+        np.minimum(bounds, relaxation.bound(tree.bounds), out=bounds)
     return bounds
 
 
-def _start(ladder: Ladder, search: Search, relaxations: list[Relaxation]) -> None:
+def _start(trees: CentreTrees, search: Search, relaxations: list[WeightedRelaxation]) -> None:
     """Finds a good plan, since every bound prunes against it."""
-    area, goal, control = ladder.area, search.goal, search.control
+    area, goal, control = trees.area, search.goal, search.control
     for relaxation in relaxations:
-        survey = ladder.survey(relaxation.weights, control)
+        tree = trees.tree(relaxation.weights, control)
         if not area.problem.connected:
-            search.offer(Plan.of([area.problem.zone(area.cells[survey.best_units])]))
+            search.offer(Plan.of([area.problem.zone(area.cells[tree.best_units])]))
             continue
-        ranking = area.values if goal.ignores_spread else survey.bounds
+        ranking = area.values if goal.ignores_spread else tree.bounds
         zones = []
-        for centre in [int(survey.best_units[0]), *best_first(ranking, STARTS).tolist()]:
-            zone = grown(area, centre, relaxation.weights, goal)
+        for centre in [int(tree.best_units[0]), *best_first(ranking, STARTS).tolist()]:
+            zone = grow_zone(area, centre, relaxation.weights, goal)
             zones += [] if zone is None else [Plan.of([zone])]
             if zones and search.plan is not None and control.expired():
                 break

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, field, replace
 
 from ...control import Control
-from ...portfolio.options import Apart, Option
-from ...portfolio.shelf import Shelf
 from ...proof import require_unbeaten
+from ...search.options import Diversity, Option
+from ...search.pool import SolutionPool
 from ...solvers.solver import Solver
 from ..problem import Plan
 from .area import Area
@@ -37,8 +37,8 @@ class Search:
     # Every plan that has been the best so far, for this goal or for one before it.
     earlier: list[Plan] = field(default_factory=list)
     # For the alternatives of a portfolio:
-    apart: Apart = field(default_factory=Apart)
-    shelf: Shelf[Plan] | None = None  # It takes every plan, and its last is the one to beat.
+    diversity: Diversity = field(default_factory=Diversity)
+    pool: SolutionPool[Plan] | None = None  # It takes every plan, and its last is the one to beat.
     least: float = -math.inf  # A plan must be above this,
     top: float = math.inf  # and at most this.
 
@@ -47,26 +47,26 @@ class Search:
 
     @property
     def restricted(self) -> bool:
-        return bool(self.apart) or self.shelf is not None
+        return bool(self.diversity) or self.pool is not None
 
     def want_above(self, value: float) -> None:
         if self._step and math.isfinite(value):
             value = math.floor(value / self._step) * self._step
         self.value = self.least = value
 
-    def list_on(self, shelf: Shelf[Plan]) -> None:
-        self.shelf, self.top = shelf, -shelf.floor
+    def list_on(self, pool: SolutionPool[Plan]) -> None:
+        self.pool, self.top = pool, -pool.floor
         self.bound_better_plans(self.top)
-        self.offer(shelf.best.plan)
+        self.offer(pool.best.plan)
 
     def offer(self, plan: Plan | None) -> None:
         if plan is None:
             return
-        if self.shelf is not None:
-            self.shelf.offer(option_of(plan, self.goal))
-            self.value = -self.shelf.level if self.shelf.full else self.least
+        if self.pool is not None:
+            self.pool.offer(option_of(plan, self.goal))
+            self.value = -self.pool.level if self.pool.full else self.least
         elif (value := self.goal.value(plan)) > self.value and (
-            not self.apart or self.apart.allows(plan.cells)
+            not self.diversity or self.diversity.allows(plan.cells)
         ):
             self.plan, self.value = plan, value
             self.earlier.append(plan)

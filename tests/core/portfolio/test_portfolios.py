@@ -10,22 +10,22 @@ from every_reserve import Tiny
 from zonewright.core.control import Control
 from zonewright.core.errors import ZonewrightError
 from zonewright.core.portfolio.comparison import Comparison
-from zonewright.core.portfolio.methods import Method, Wishes, portfolio
-from zonewright.core.portfolio.options import Answer
+from zonewright.core.portfolio.methods import AlternativeSettings, Method, portfolio
 from zonewright.core.proof import Proof, Status
 from zonewright.core.reserve.alternatives import ReserveSource
 from zonewright.core.reserve.check import checked
 from zonewright.core.reserve.problem import Rules, Solution
+from zonewright.core.search.options import Answer
 from zonewright.core.zoning.alternatives import ZoningSource
 from zonewright.core.zoning.problem import ZoningProblem
 
 WISHES = [
-    Wishes(3, Method.MOST_DIFFERENT, max_loss=25),
-    Wishes(3, Method.BEST_THAT_DIFFER),
-    Wishes(4, Method.BEST_THAT_DIFFER, min_difference=3),
-    Wishes(25, Method.NEXT_BEST, max_loss=15),
-    Wishes(5, Method.NEXT_BEST, max_loss=0),
-    Wishes(3, Method.NEXT_BEST, min_loss=12, max_loss=30),
+    AlternativeSettings(3, Method.MOST_DIFFERENT, max_loss=25),
+    AlternativeSettings(3, Method.BEST_THAT_DIFFER),
+    AlternativeSettings(4, Method.BEST_THAT_DIFFER, min_difference=3),
+    AlternativeSettings(25, Method.NEXT_BEST, max_loss=15),
+    AlternativeSettings(5, Method.NEXT_BEST, max_loss=0),
+    AlternativeSettings(3, Method.NEXT_BEST, min_loss=12, max_loss=30),
 ]
 RULES = [
     Rules(),
@@ -89,7 +89,7 @@ def test_two_zones_equal_brute_force(solver, connected, shape, wishes):
 
 @pytest.mark.parametrize("method", Method)
 def test_every_back_end_equals_brute_force(any_solver, method):
-    wishes = Wishes(2, method, max_loss=20)
+    wishes = AlternativeSettings(2, method, max_loss=20)
     check_reserves(Tiny.random(1, Rules(True, True), (3, 4)), wishes, any_solver)
     check_zones(sea(2, (3, 4), max_cells=4), 0.6, wishes, any_solver)
 
@@ -97,13 +97,16 @@ def test_every_back_end_equals_brute_force(any_solver, method):
 @pytest.mark.parametrize("method", Method)
 def test_a_best_objective_of_zero(solver, method):
     problem = ZoningProblem(np.array([[0.0, -1, 0, 0]]), np.ones((1, 4), bool), 1, 1, 2)
-    check_zones(problem, 0.5, Wishes(5, method), solver)
+    check_zones(problem, 0.5, AlternativeSettings(5, method), solver)
 
 
 def test_it_says_why_there_are_fewer(solver):
     problem, warnings = ZoningProblem(np.ones((1, 4)), np.ones((1, 4), bool), 1, 3, 3), []
     source = ZoningSource(problem, 0.5, solver)
-    assert len(portfolio(source, Wishes(4), 0, Control(warn=warnings.append)).members) == 2
+    assert (
+        len(portfolio(source, AlternativeSettings(4), 0, Control(warn=warnings.append)).members)
+        == 2
+    )
     assert "1 alternative(s), not the 4 asked for: no other plan within a loss" in str(warnings[0])
 
 
@@ -114,14 +117,14 @@ class PoorStart(ReserveSource):
 
 
 def portfolio_of_worse(problem, solver):
-    wishes = Wishes(1, Method.NEXT_BEST, min_loss=5, max_loss=50)
+    wishes = AlternativeSettings(1, Method.NEXT_BEST, min_loss=5, max_loss=50)
     return portfolio(ReserveSource(problem, solver), wishes, 0, Control()).members[1].option
 
 
 @pytest.mark.parametrize("method", [Method.BEST_THAT_DIFFER, Method.NEXT_BEST])
 def test_a_better_plan_that_comes_later_becomes_solution_1(solver, method):
     tiny = Tiny.random(1, Rules(), (3, 4))
-    wishes = Wishes(3, method, max_loss=50, min_difference=1)
+    wishes = AlternativeSettings(3, method, max_loss=50, min_difference=1)
     members = portfolio(PoorStart(tiny.problem(), solver), wishes, 0, Control()).members
     assert members[0].proof.objective == min(each.proof.objective for each in members)
     assert len(members) == 4
@@ -135,7 +138,7 @@ def test_a_short_time_still_gives_every_alternative(solver, method):
     problem = Tiny(
         random.uniform(1, 9, shape), amounts, targets, none, none, 2, Rules(True)
     ).problem()
-    wishes = Wishes(3, method, max_loss=30)
+    wishes = AlternativeSettings(3, method, max_loss=30)
     members = portfolio(ReserveSource(problem, solver), wishes, 0, Control().within(1.5)).members
     assert len(members) == 4 and any(each.proof.status is Status.TIME_LIMIT for each in members)
     for each in members:
@@ -159,11 +162,15 @@ def test_the_comparison():
 @pytest.mark.parametrize(
     ("other", "wishes", "fault"),
     [
-        (([0, 1], 10), Wishes(1, Method.NEXT_BEST), "repeat"),
-        (([0, 1, 2], 10), Wishes(1), "too like"),
-        (([0, 2], 10), Wishes(1, Method.BEST_THAT_DIFFER, min_difference=2), "too like"),
-        (([2, 3], 11.1), Wishes(1), "loss"),
-        (([2, 3], 10.1), Wishes(1, Method.NEXT_BEST, min_loss=2), "loss"),
+        (([0, 1], 10), AlternativeSettings(1, Method.NEXT_BEST), "repeat"),
+        (([0, 1, 2], 10), AlternativeSettings(1), "too like"),
+        (
+            ([0, 2], 10),
+            AlternativeSettings(1, Method.BEST_THAT_DIFFER, min_difference=2),
+            "too like",
+        ),
+        (([2, 3], 11.1), AlternativeSettings(1), "loss"),
+        (([2, 3], 10.1), AlternativeSettings(1, Method.NEXT_BEST, min_loss=2), "loss"),
     ],
 )
 def test_a_broken_promise_is_caught(other, wishes, fault):

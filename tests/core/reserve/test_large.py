@@ -10,8 +10,7 @@ from every_reserve import Tiny
 
 from zonewright.core.control import Control
 from zonewright.core.portfolio.comparison import Comparison
-from zonewright.core.portfolio.methods import Method, Wishes, portfolio
-from zonewright.core.portfolio.options import Apart
+from zonewright.core.portfolio.methods import AlternativeSettings, Method, portfolio
 from zonewright.core.reserve.alternatives import ReserveSource
 from zonewright.core.reserve.check import checked
 from zonewright.core.reserve.prices import sculpt
@@ -20,6 +19,7 @@ from zonewright.core.reserve.prices.walls import Walls, shaped_bounds
 from zonewright.core.reserve.problem import Rules, Solution
 from zonewright.core.reserve.search import best_first
 from zonewright.core.reserve.solve import NoPlanFound, best_reserve
+from zonewright.core.search.options import Diversity
 from zonewright.core.solvers import mincut
 from zonewright.core.space.shape import measure
 
@@ -84,7 +84,7 @@ def test_no_bound_is_above_the_optimum(cuts, seed):
     problem, values = tiny.problem(), cost + tiny.weight * perimeter
     if seed % 3 == 0 and len(values):
         best = chosen[values.argmin()]
-        problem = replace(problem, apart=Apart([np.flatnonzero(best)], 1))
+        problem = replace(problem, apart=Diversity([np.flatnonzero(best)], 1))
         values = values[(best & ~chosen).any(axis=1)]
     with mincut.MinCut(problem.graph, Control()) as cutter:
         found = [each for _, each in zip(range(15), rounds(problem, cutter, [], 0, Control()))]
@@ -183,7 +183,10 @@ def test_sculpting_keeps_one_part_without_holes():
 
 @pytest.mark.parametrize("method", Method)
 def test_alternatives_keep_their_promises(solver, method):
-    problem, wishes = wide(1, Rules(), (210, 210)).problem(), Wishes(2, method, max_loss=5)
+    problem, wishes = (
+        wide(1, Rules(), (210, 210)).problem(),
+        AlternativeSettings(2, method, max_loss=5),
+    )
     members = portfolio(ReserveSource(problem, solver), wishes, 2, Control().within(6)).members
     for each in members:
         checked(problem, Solution(each.option.plan, each.proof), Control())

@@ -4,12 +4,12 @@ from hypothesis import strategies as st
 
 from zonewright.core.errors import ZonewrightError
 from zonewright.core.reserve.target_table import listed_targets
-from zonewright.core.reserve.targets import Wish
+from zonewright.core.reserve.targets import TargetRule
 from zonewright.core.tables import readings
 
 NAMES = [["Récif"], ["sea grass"], ["Кит"]]
 CLEAN = "name,percent,amount\nRécif,33.333,\nsea grass,,1500.5\n"
-WANTED = {0: Wish(33.333), 1: Wish(1500.5, is_percent=False)}
+WANTED = {0: TargetRule(33.333), 1: TargetRule(1500.5, is_percent=False)}
 
 
 def read(content):
@@ -36,7 +36,7 @@ def test_an_untidy_table_reads_as_the_clean_one(content):
 
 
 def test_the_code_page_is_the_one_that_names_the_features():
-    assert read("name;amount\nКит;1,500".encode("cp1251")) == {2: Wish(1.5, is_percent=False)}
+    assert read("name;amount\nКит;1,500".encode("cp1251")) == {2: TargetRule(1.5, is_percent=False)}
 
 
 @pytest.mark.parametrize(

@@ -7,15 +7,15 @@ from every_alternative import assert_each_step_is_best
 from scipy import ndimage
 
 from zonewright.core.control import Control
-from zonewright.core.portfolio.methods import Method, Wishes
+from zonewright.core.portfolio.methods import AlternativeSettings, Method
 from zonewright.core.proof import Status
 from zonewright.core.site.check import checked
 from zonewright.core.site.criteria import criterion, entropy
 from zonewright.core.site.hmsl import grown
 from zonewright.core.site.problem import SiteProblem
-from zonewright.core.site.search import richness
-from zonewright.core.site.search.levelling import levelled
-from zonewright.core.site.seeds import Settings, seeds
+from zonewright.core.site.search import top_sums
+from zonewright.core.site.search.total_variation import reparametrised
+from zonewright.core.site.seeds import HmslSettings, seeds
 from zonewright.core.site.solve import SiteFinder, SiteMethod
 
 
@@ -39,8 +39,8 @@ def random_problem(seed, shape, **rules):
 
 
 def found(problem, solver, method=SiteMethod.EXACT, wishes=None, gap=0, control=None):
-    finder = SiteFinder(problem, method, Settings(), control or Control())
-    result = finder.find(wishes or Wishes(), solver, gap)
+    finder = SiteFinder(problem, method, HmslSettings(), control or Control())
+    result = finder.find(wishes or AlternativeSettings(), solver, gap)
     for each in result.members:
         checked(problem, each.option.units, each.proof)
     return result
@@ -51,12 +51,12 @@ def found(problem, solver, method=SiteMethod.EXACT, wishes=None, gap=0, control=
 def test_the_best_site_equals_brute_force(solver, seed, connected, shape):
     problem = random_problem(seed, shape, size=1 + seed % 7, connected=connected)
     result = found(problem, solver, SiteMethod(seed % 2 * 2))
-    assert_each_step_is_best(result, Wishes(), every_site(problem), sign=-1)
+    assert_each_step_is_best(result, AlternativeSettings(), every_site(problem), sign=-1)
 
 
 @pytest.mark.parametrize("connected", [True, False])
 def test_every_back_end_equals_brute_force(any_solver, connected):
-    problem, wishes = random_problem(3, (4, 4), size=5, connected=connected), Wishes(1)
+    problem, wishes = random_problem(3, (4, 4), size=5, connected=connected), AlternativeSettings(1)
     assert_each_step_is_best(
         found(problem, any_solver, wishes=wishes), wishes, every_site(problem), -1
     )
@@ -67,10 +67,10 @@ def test_every_back_end_equals_brute_force(any_solver, connected):
 @pytest.mark.parametrize(
     "wishes",
     [
-        Wishes(3, max_loss=15),
-        Wishes(3, Method.BEST_THAT_DIFFER, min_difference=2),
-        Wishes(12, Method.NEXT_BEST),
-        Wishes(2, Method.NEXT_BEST, min_loss=8, max_loss=20),
+        AlternativeSettings(3, max_loss=15),
+        AlternativeSettings(3, Method.BEST_THAT_DIFFER, min_difference=2),
+        AlternativeSettings(12, Method.NEXT_BEST),
+        AlternativeSettings(2, Method.NEXT_BEST, min_loss=8, max_loss=20),
     ],
     ids=str,
 )
@@ -83,7 +83,7 @@ def test_alternatives_equal_brute_force(solver, wishes, seed, connected):
 def test_bounds_from_tiles_and_a_short_time_are_true(solver, seed, monkeypatch):
     problem = random_problem(seed, (40, 50), size=9, compactness=0.5)
     best = found(problem, solver).members[0].proof
-    monkeypatch.setattr(richness, "EXACT_CELLS", 100)
+    monkeypatch.setattr(top_sums, "EXACT_CELLS", 100)
     assert found(problem, solver).members[0].proof.objective == pytest.approx(best.objective)
     hurried = found(problem, solver, control=Control().within(0)).members[0].proof
     assert hurried.objective <= best.objective + 1e-9 <= hurried.bound + 2e-9
@@ -93,7 +93,8 @@ def test_levelling_takes_no_more_from_a_site_than_its_perimeter_pays():
     problem, random = random_problem(0, (170, 165)), np.random.default_rng(0)
     values = problem.suitability
     change = np.nan_to_num(
-        np.where(problem.candidates, values, 0) - levelled(values, 0.1, -1, Control()), posinf=0
+        np.where(problem.candidates, values, 0) - reparametrised(values, 0.1, -1, Control()),
+        posinf=0,
     )
     for share in (0.001, 0.5, 1):
         site = np.pad(problem.candidates & (random.random(values.shape) < share) & (change > 0), 1)
@@ -146,7 +147,9 @@ def test_the_seeds_are_those_of_the_published_steps(seed):
     candidates = np.ones(layers[0].shape, bool)
     candidates[:3, : 2 * seed] = False
     problem = problem_of(layers, [0.5, 0.2 * (seed % 3)], candidates, size=30)
-    settings = Settings((1, 6, 15)[seed % 3], (1, 2, 9)[seed % 3], (1, 5, 999, 3)[seed % 4], 0.02)
+    settings = HmslSettings(
+        (1, 6, 15)[seed % 3], (1, 2, 9)[seed % 3], (1, 5, 999, 3)[seed % 4], 0.02
+    )
     patches, cells = published_patches(problem, settings), seeds(problem, settings, Control())
     assert len(cells) == len(patches)
     for (top, bottom, left, right), size in patches:

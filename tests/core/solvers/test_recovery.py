@@ -8,7 +8,7 @@ import pytest
 from every_reserve import Tiny
 
 from zonewright.core.control import Control
-from zonewright.core.portfolio.methods import Wishes
+from zonewright.core.portfolio.methods import AlternativeSettings
 from zonewright.core.proof import Status
 from zonewright.core.reserve.check import checked
 from zonewright.core.reserve.problem import Rules
@@ -16,7 +16,7 @@ from zonewright.core.reserve.search import best_first
 from zonewright.core.reserve.solve import best_reserve
 from zonewright.core.site.criteria import criterion
 from zonewright.core.site.problem import SiteProblem
-from zonewright.core.site.seeds import Settings
+from zonewright.core.site.seeds import HmslSettings
 from zonewright.core.site.solve import SiteFinder, SiteMethod
 from zonewright.core.solvers import linear, relaxation, scip
 from zonewright.core.solvers.program import Outcome, Program, Result, Rows
@@ -107,8 +107,8 @@ def test_a_site_outlives_every_solver(solver, request, control, warnings):
     problem = SiteProblem([only], values >= 0, size=9, compactness=0.05)
 
     def proof(solver):
-        finder = SiteFinder(problem, SiteMethod.EXACT, Settings(), control)
-        return finder.find(Wishes(), solver, 0).members[0].proof
+        finder = SiteFinder(problem, SiteMethod.EXACT, HmslSettings(), control)
+        return finder.find(AlternativeSettings(), solver, 0).members[0].proof
 
     best, found = proof(solver), proof(request.getfixturevalue("broken"))
     assert found.objective <= best.objective + 1e-9 < found.bound

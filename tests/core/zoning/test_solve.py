@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from zonewright.core.control import Control
 from zonewright.core.errors import Cancelled, ZonewrightError
 from zonewright.core.proof import Status
+from zonewright.core.zoning.capacity import usable_area
 from zonewright.core.zoning.check import checked
 from zonewright.core.zoning.problem import ZoningProblem
-from zonewright.core.zoning.room import usable_area
-from zonewright.core.zoning.search import knapsack, several, single, survey
+from zonewright.core.zoning.search import centre_tree, knapsack, several, single
 from zonewright.core.zoning.search.goal import INTEREST
 from zonewright.core.zoning.solve import pareto_front, weighted_sums
 
@@ -83,9 +83,9 @@ def long_routes(monkeypatch):
     """Makes a tiny grid take the routes of a large one."""
     monkeypatch.setattr(several, "WHOLE_PROGRAM_CELLS", 0)
     monkeypatch.setattr(single, "LARGE_AREA", 11)
-    monkeypatch.setattr(survey, "FEW_ENTRIES", 0)
-    monkeypatch.setattr(survey, "SWEEP_AFTER_LEAVES", (1, 3))
-    monkeypatch.setattr(survey, "LEAF_CENTRES", 2)
+    monkeypatch.setattr(centre_tree, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(centre_tree, "SWEEP_AFTER_LEAVES", (1, 3))
+    monkeypatch.setattr(centre_tree, "LEAF_CENTRES", 2)
 
 
 @pytest.mark.usefixtures("long_routes")
@@ -194,11 +194,11 @@ def test_scattered_cells_name_the_largest_connected_area(solver):
 @pytest.mark.parametrize("seed", range(6))
 def test_no_centre_of_a_connected_zone_is_bounded_too_low(monkeypatch, seed):
     """A cell that a wide box sets aside may be the best that one of its centres can reach."""
-    monkeypatch.setattr(survey, "FEW_ENTRIES", 0)
-    monkeypatch.setattr(survey, "LEAF_CENTRES", 1)
+    monkeypatch.setattr(centre_tree, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(centre_tree, "LEAF_CENTRES", 1)
     interest = np.random.default_rng(seed).random((9, 9))
     problem = ZoningProblem(interest, interest > 0, 1, 3, 3)
-    bounded = survey.Survey(usable_area(problem), INTEREST)
+    bounded = centre_tree.CentreTree(usable_area(problem), INTEREST)
     bounded.refine(-np.inf, Control())
     for cells, total, _ in every_zone(problem):
         assert all(bounded.bounds[9 * row + column] >= total - 1e-9 for row, column in cells)

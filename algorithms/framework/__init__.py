@@ -1,0 +1,1 @@
+"""What every algorithm shares: the base class, a run, common parameters, and translation."""

@@ -1,0 +1,151 @@
+"""The parameters and outputs for alternatives, of every algorithm that optimises."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Mask
+from ...core.portfolio.comparison import Comparison
+from ...core.portfolio.methods import AlternativeSettings, Method
+from ..reading.grid import Grid
+from ..writing import styles
+from ..writing.outputs import Outputs
+from ..writing.rasters import Band
+from ..writing.tables import Table
+from . import parameters
+from .run import Run
+from .translation import tr
+
+NO_DATA = -1.0
+PORTFOLIO_COLUMNS = {
+    "solution": int,
+    "objective": float,
+    "loss_percent": float,
+    "difference_from_best": int,
+    "min_difference": int,
+    "cells": int,
+    "status": str,
+    "gap_percent": float,
+}
+DIFFERENCE_COLUMNS = {"solution": int, "other": int, "difference": int, "shared": int}
+USED = {
+    Method.MOST_DIFFERENT: {"MAX_LOSS"},
+    Method.BEST_THAT_DIFFER: {"MIN_DIFFERENCE"},
+    Method.NEXT_BEST: {"MAX_LOSS", "MIN_LOSS"},
+}
+
+
+def definitions() -> list[Any]:
+    loss_help = tr("How much worse than the best an alternative is, in percent of the best.")
+    return [
+        parameters.integer(
+            "ALTERNATIVES",
+            tr("Number of alternatives"),
+            tr("How many to add after the best solution. Each keeps every rule."),
+            0,
+        ),
+        *parameters.advanced(
+            parameters.choice(
+                "ALTERNATIVE_METHOD",
+                tr("Kind of alternatives"),
+                tr(
+                    "The difference from an earlier solution is the number of its cells that are "
+                    "dropped. The next best are often near-copies."
+                ),
+                [
+                    tr("Most different, within the greatest loss"),
+                    tr("Best that have the least difference"),
+                    tr("Next best, between the two losses"),
+                ],
+            ),
+            parameters.number("MAX_LOSS", tr("Greatest loss (%)"), loss_help, 10),
+            parameters.number("MIN_LOSS", tr("Least loss (%)"), loss_help, 0),
+            parameters.integer(
+                "MIN_DIFFERENCE",
+                tr("Least difference (cells or units)"),
+                tr("From every earlier solution. Unset is a fifth of the best one, rounded up."),
+                None,
+                least=1,
+            ),
+        ),
+    ]
+
+
+def table_definitions() -> list[Any]:
+    return [
+        parameters.table_output(
+            "PORTFOLIO_TABLE",
+            tr("Portfolio table"),
+            tr("A row for each solution: its objective, loss, differences, status and gap."),
+        ),
+        parameters.table_output(
+            "DIFFERENCE_TABLE",
+            tr("Differences between solutions"),
+            tr("For each pair, how many cells of one solution the other drops."),
+            by_default=False,
+        ),
+    ]
+
+
+def frequency_definition() -> Any:
+    help = tr("The percent of the solutions that select each cell.")
+    return parameters.raster_output("FREQUENCY", tr("Selection frequency"), help, floats=True)
+
+
+def settings_of(run: Run) -> AlternativeSettings:
+    return AlternativeSettings(
+        run.integer("ALTERNATIVES"),
+        Method(run.choice("ALTERNATIVE_METHOD")),
+        run.number("MAX_LOSS"),
+        run.number("MIN_LOSS"),
+        run.integer("MIN_DIFFERENCE") if run.is_set("MIN_DIFFERENCE") else None,
+    )
+
+
+def unused(wishes: AlternativeSettings) -> set[str]:
+    """The parameters that have no bearing on these wishes."""
+    every = set().union(*USED.values())
+    return every - USED[wishes.method] if wishes.count else {*every, "ALTERNATIVE_METHOD"}
+
+
+def write_tables(outputs: Outputs, comparison: Comparison) -> None:
+    differences, sizes = comparison.differences.tolist(), list(map(len, comparison.selections))
+    rows = [
+        {
+            "solution": place + 1,
+            "objective": proof.objective,
+            "loss_percent": comparison.losses[place],
+            "difference_from_best": differences[0][place],
+            "min_difference": comparison.least_differences[place],
+            "cells": sizes[place],
+            "status": proof.status.value,
+            "gap_percent": proof.gap_percent,
+        }
+        for place, proof in enumerate(comparison.proofs)
+    ]
+    outputs.table("PORTFOLIO_TABLE", Table(PORTFOLIO_COLUMNS, rows), styles.with_headings)
+    pairs = [
+        dict(zip(DIFFERENCE_COLUMNS, (one + 1, other + 1, dropped, sizes[one] - dropped)))
+        for one, row in enumerate(differences if outputs.wants("DIFFERENCE_TABLE") else [])
+        for other, dropped in enumerate(row)
+        if other != one
+    ]
+    outputs.table("DIFFERENCE_TABLE", Table(DIFFERENCE_COLUMNS, pairs), styles.with_headings)
+    if len(sizes) == 1 or not comparison.same_objective:
+        outputs.keep_off_the_map("PORTFOLIO_TABLE", "FREQUENCY")
+
+
+def write_frequency(
+    outputs: Outputs, comparison: Comparison, grid: Grid, study_area: Mask, of_units: bool = False
+) -> None:
+    """The selections are of the grid's cells, or with `of_units`, of those in the study area."""
+
+    def frequency() -> np.ndarray:
+        band = np.full(grid.shape, NO_DATA, np.float32)
+        percents = comparison.frequency(study_area.sum() if of_units else study_area.size)
+        band[study_area] = percents if of_units else percents[study_area.ravel()]
+        return band
+
+    outputs.raster("FREQUENCY", grid, [Band("frequency", frequency)], styles.frequency, NO_DATA)

@@ -1,0 +1,60 @@
+"""How an algorithm appears in the toolbox. Nothing here needs SciPy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.errors import ZonewrightError
+from ..catalogue import CATALOGUE, GROUPS
+from .translation import render, tr
+
+ICONS = Path(__file__).parents[2] / "resources" / "icons"
+
+
+class ToolboxEntry(QgsProcessingAlgorithm):
+    def definitions(self) -> list[Any]:
+        """The parameters and outputs."""
+        raise NotImplementedError
+
+    def createInstance(self) -> ToolboxEntry:
+        return type(self)()
+
+    def displayName(self) -> str:
+        return render(CATALOGUE[self.name()].title)
+
+    def groupId(self) -> str:
+        return CATALOGUE[self.name()].group
+
+    def group(self) -> str:
+        return render(GROUPS[self.groupId()])
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.groupId()}.svg")
+
+    def initAlgorithm(self, configuration: object = None) -> None:
+        for definition in self.definitions():
+            if isinstance(definition, QgsProcessingOutputDefinition):
+                self.addOutput(definition)
+            else:
+                self.addParameter(definition)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """As a message in the user's language, with no traceback."""
+    try:
+        yield
+    except ZonewrightError as error:
+        raise QgsProcessingException(render(error.message)) from None
+    except MemoryError:
+        message = tr("The memory ran out. Resample the layers to larger cells, or clip them.")
+        raise QgsProcessingException(message) from None

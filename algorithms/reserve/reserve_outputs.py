@@ -1,0 +1,134 @@
+"""Reserves, designed or only measured, as layers, tables and a report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Mask
+from ...core.control import Control
+from ...core.portfolio.comparison import Comparison
+from ...core.proof import Proof
+from ...core.report.page import Facts
+from ...core.report.reserve import Plan, ReserveReport, reserve_html
+from ...core.reserve.measures import Measures
+from ..framework import parameters
+from ..framework.translation import tr
+from ..writing import styles
+from ..writing.outputs import Outputs
+from ..writing.tables import SHAPE_COLUMNS, Table
+from .units.base import PlanningUnits
+
+RESERVE_COLUMNS = {
+    **SHAPE_COLUMNS,
+    "cost": float,
+    "objective": float,
+    "radius": int,
+    "targets_met": int,
+}
+TARGET_COLUMNS = {
+    "solution": int,
+    "feature": str,
+    "total": float,
+    "target": float,
+    "held": float,
+    "held_percent": float,
+    "met": int,
+}
+PARETO_COLUMNS = {
+    "solution": int,
+    "cost": float,
+    "perimeter": float,
+    "cells": int,
+    "status": str,
+    "gap_percent": float,
+    "objective": float,
+    "bound": float,
+    "beta_min": float,
+    "beta_max": float,
+}
+
+
+def definitions(label: str) -> list[Any]:
+    return [
+        parameters.polygon_output(
+            "OUTPUT", label, tr("One polygon for each solution, with its measures.")
+        ),
+        parameters.table_output(
+            "TARGET_TABLE",
+            tr("Target table"),
+            tr("A row for each solution and feature: its target, and how much is held."),
+        ),
+        parameters.report_output(tr("One HTML file: the map, the measures and the targets.")),
+    ]
+
+
+def plan_of(
+    units: PlanningUnits, selected: Mask, measures: Measures, proof: Proof | None = None
+) -> Plan:
+    chosen = np.flatnonzero(selected)
+    return Plan(chosen, measures, units.area_km2(chosen), proof)
+
+
+def write(outputs: Outputs, units: PlanningUnits, plans: Sequence[Plan], control: Control) -> None:
+    grid, numbered = units.map_grid, list(enumerate(plans, 1))
+    table = Table(RESERVE_COLUMNS, [plan_row(number, plan) for number, plan in numbered])
+    style: styles.Style = styles.with_headings
+    if grid is not None:
+        table = replace(
+            table, polygons=[units.polygon(each.units, control) for each in plans], crs=grid.crs
+        )
+        style = styles.by_solution(len(plans), opacity=max(35, 110 // len(plans)))
+    outputs.table("OUTPUT", table, style)
+
+    targets = units.targets
+    rows = [
+        dict(zip(TARGET_COLUMNS, (number, name, total, target, held, _percent(held, total), met)))
+        for number, plan in numbered
+        for name, total, target, held, met in zip(
+            targets.names, targets.totals, targets.amounts, plan.measures.held, plan.measures.met
+        )
+    ]
+    outputs.table("TARGET_TABLE", Table(TARGET_COLUMNS, rows), styles.with_headings)
+
+    rows = [
+        {**plan_row(number, plan), **asdict(plan.proof), "status": plan.proof.status.value}
+        for number, plan in numbered
+        if plan.proof is not None
+    ]
+    outputs.table("PARETO_TABLE", Table(PARETO_COLUMNS, rows), styles.with_headings)
+
+
+def report(
+    units: PlanningUnits,
+    plans: Sequence[Plan],
+    facts: Facts,
+    control: Control,
+    plain: Plan | None = None,
+    comparison: Comparison | None = None,
+) -> str:
+    picture = None if units.map_grid is None else (units.map_grid.ground, units.layout())
+    shown = ReserveReport(units.problem, units.targets, picture, plans, plain, comparison, facts)
+    return reserve_html(shown, tr, control)
+
+
+def plan_row(number: int, plan: Plan) -> dict[str, Any]:
+    return {
+        **vars(plan.measures),
+        "solution": number,
+        "zone": 1,
+        "area_km2": plan.area_km2,
+        "beta_min": None if plan.weights is None else plan.weights[0],
+        "beta_max": None
+        if plan.weights is None or math.isinf(plan.weights[1])
+        else plan.weights[1],
+        "targets_met": int(plan.measures.met.sum()),
+    }
+
+
+def _percent(held: float, total: float) -> float | None:
+    return 100 * held / total if total else None

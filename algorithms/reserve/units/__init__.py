@@ -1,0 +1,1 @@
+"""The kinds of planning unit: cells, polygons, and those of a Marxan project."""

@@ -1,0 +1,87 @@
+"""Planning units that are polygons, or have only an id, and the table of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry
+
+from ....core.arrays import Ints
+from ....core.control import Control
+from ....core.errors import Message
+from ....core.portfolio.comparison import Comparison
+from ...framework import parameters
+from ...framework.translation import tr
+from ...reading.grid import Grid
+from ...reading.polygons import Polygons
+from ...writing import styles
+from ...writing.outputs import Outputs
+from ...writing.tables import Table
+from .base import PlanningUnits
+
+
+def table_definition() -> Any:
+    help = tr("Each unit, with 1 or 0 for each solution and the percent that select it.")
+    return parameters.table_output("UNIT_TABLE", tr("Units"), help)
+
+
+@dataclass(frozen=True)
+class PolygonUnits(PlanningUnits):
+    ids: Sequence[Any]
+    polygons: Polygons | None
+    owners: Ints  # the unit of each polygon, or −1
+
+    @property
+    def map_grid(self) -> Grid | None:
+        return None if self.polygons is None else self.polygons.grid
+
+    def where(self, unit: int) -> Message:
+        return Message("with the id {id}", id=self.ids[unit])
+
+    def labels(self) -> list[str]:
+        plain = all(isinstance(each, int) and each >= 0 for each in self.ids)
+        return [f"id{each}" if plain else f"n{place}" for place, each in enumerate(self.ids, 1)]
+
+    def layout(self) -> Ints:
+        drawn = np.zeros((0, 0), int) if self.polygons is None else self.polygons.layout()
+        return np.append(self.owners, -1)[drawn]
+
+    def polygon(self, units: Ints, control: Control) -> QgsGeometry:
+        control.check()
+        geometries = [] if self.polygons is None else self.polygons.geometries
+        return _united([geometries[each] for each in np.flatnonzero(np.isin(self.owners, units))])
+
+    def area_km2(self, units: Ints) -> float | None:
+        if self.polygons is None:
+            return None
+        return float(self.polygons.areas[np.isin(self.owners, units)].sum() / 1e6)
+
+    def write(self, outputs: Outputs, comparison: Comparison) -> None:
+        if not outputs.wants("UNIT_TABLE"):
+            return
+        count, names = len(self.ids), [f"s{n}" for n in range(1, len(comparison.selections) + 1)]
+        chosen = [np.bincount(each, minlength=count).tolist() for each in comparison.selections]
+        kind = int if all(isinstance(each, int) for each in self.ids) else str
+        columns = {"id": kind, **dict.fromkeys(names, int), "frequency": float}
+        rows = [dict(zip(columns, e)) for e in zip(self.ids, *chosen, comparison.frequency(count))]
+        if self.polygons is None:
+            outputs.table("UNIT_TABLE", Table(columns, rows), styles.with_headings)
+            return
+        parts: list[list[QgsGeometry]] = [[] for _ in range(count + 1)]
+        for owner, geometry in zip(self.owners.tolist(), self.polygons.geometries):
+            parts[owner].append(geometry)
+        table = Table(columns, rows, list(map(_united, parts[:-1])), self.polygons.grid.crs)
+        outputs.table("UNIT_TABLE", table, styles.by_frequency)
+
+
+def _united(parts: list[QgsGeometry]) -> QgsGeometry:
+    union = (
+        parts[0] if len(parts) == 1 else QgsGeometry.unaryUnion(parts) if parts else QgsGeometry()
+    )
+    if union.isEmpty() and parts:  # GEOS gave up on them.
+        union = QgsGeometry.collectGeometry(parts)
+    union.convertToMultiType()
+    return union

@@ -1,0 +1,155 @@
+"""The results of `zoneactivity`, as layers and tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.control import Control
+from ...core.portfolio.comparison import Comparison
+from ...core.report.colours import ACTIVITIES, distinct
+from ...core.report.page import Facts
+from ...core.report.zoning import ZoningReport, zoning_html
+from ...core.zoning.check import MeasuredZone
+from ...core.zoning.problem import Plan, Solution
+from ..framework import parameters
+from ..framework.translation import tr
+from ..writing import styles
+from ..writing.outputs import Outputs
+from ..writing.rasters import Band
+from ..writing.tables import SHAPE_COLUMNS, Table, polygon_of
+from .sea_inputs import KINDS, Sea
+
+ZONE_COLUMNS = {
+    **SHAPE_COLUMNS,
+    "interest": float,
+    "spread": float,
+    "centre_x": float,
+    "centre_y": float,
+}
+PARETO_COLUMNS = {
+    "solution": int,
+    "interest": float,
+    "spread": float,
+    "cells": int,
+    "status": str,
+    "gap_percent": float,
+    "lambda": float,
+    "objective": float,
+    "bound": float,
+}
+
+
+def definitions() -> list[Any]:
+    return [
+        parameters.polygon_output(
+            "OUTPUT",
+            tr("Zones"),
+            tr("One polygon for each zone of each solution, with its measures."),
+        ),
+        parameters.table_output(
+            "PARETO_TABLE",
+            tr("Pareto table"),
+            tr("A row for each solution: its interest, spread, status and gap."),
+        ),
+        parameters.report_output(
+            tr("One HTML file: the front, a map of each solution, the settings.")
+        ),
+        parameters.raster_output(
+            "OUTPUT_RASTER",
+            tr("Zones as a raster"),
+            tr("A band for each solution: the zone's number, 0 where not selected."),
+            by_default=False,
+        ),
+        parameters.raster_output(
+            "FEASIBLE", tr("Feasible area"), tr("1 feasible, 0 not."), by_default=False
+        ),
+    ]
+
+
+def write(
+    outputs: Outputs,
+    sea: Sea,
+    solutions: Sequence[Solution],
+    measured: Sequence[Sequence[MeasuredZone]],
+) -> None:
+    grid = sea.grid
+    rows = [
+        _zone_row(sea, solution, number, zone)
+        for solution, zones in enumerate(measured, 1)
+        for number, zone in enumerate(zones, 1)
+    ]
+    polygons = [polygon_of(each.zone.cells, grid) for zones in measured for each in zones]
+    table = Table(ZONE_COLUMNS, rows, polygons, grid.crs)
+    outputs.table("OUTPUT", table, styles.by_solution(len(solutions)))
+
+    rows = [_pareto_row(number, solution) for number, solution in enumerate(solutions, 1)]
+    outputs.table("PARETO_TABLE", Table(PARETO_COLUMNS, rows), styles.with_headings)
+
+    count = len(measured[0])
+    kind = np.min_scalar_type(count + 1)
+    no_data = int(np.iinfo(kind).max)
+    blank = np.isnan(sea.interest).astype(kind) * kind.type(no_data)
+    bands = [
+        Band(f"solution {number}", partial(_painted, blank, solution.plan))
+        for number, solution in enumerate(solutions, 1)
+    ]
+    looks = [
+        (distinct(each), tr("Zone {number}").format(number=each)) for each in range(1, count + 1)
+    ]
+    outputs.raster("OUTPUT_RASTER", grid, bands, styles.classes(looks), no_data)
+    sea.write_feasible(outputs, "FEASIBLE")
+
+
+def report(
+    sea: Sea,
+    solutions: Sequence[Solution],
+    measured: Sequence[Sequence[MeasuredZone]],
+    comparison: Comparison,
+    facts: Facts,
+    control: Control,
+) -> str:
+    colours = dict(zip(KINDS, ACTIVITIES))
+    activities = [(each, colours[key]) for key, each in sea.activities.items()]
+    shown = (sea.interest, sea.grid.ground, activities, sea.feasible, solutions, measured)
+    return zoning_html(ZoningReport(*shown, comparison, facts), tr, control)
+
+
+def _zone_row(sea: Sea, solution: int, number: int, measured: MeasuredZone) -> dict[str, Any]:
+    zone = measured.zone
+    row, column = divmod(zone.centre, sea.grid.shape[1])
+    x, y = sea.grid.affine.apply(column + 0.5, row + 0.5)
+    return {
+        **asdict(measured.shape),
+        "solution": solution,
+        "zone": number,
+        "area_km2": sea.grid.ground.area(zone.cells) / 1e6,
+        "interest": zone.interest,
+        "spread": zone.spread,
+        "centre_x": x,
+        "centre_y": y,
+    }
+
+
+def _pareto_row(number: int, solution: Solution) -> dict[str, Any]:
+    plan, proof = solution.plan, solution.proof
+    return {
+        **asdict(proof),
+        "solution": number,
+        "interest": plan.interest,
+        "spread": plan.spread,
+        "cells": sum(len(zone.cells) for zone in plan.zones),
+        "status": proof.status.value,
+        "lambda": solution.weight,
+    }
+
+
+def _painted(blank: np.ndarray, plan: Plan) -> np.ndarray:
+    band = blank.copy()
+    for number, zone in enumerate(plan.zones, 1):
+        band.flat[zone.cells] = number
+    return band

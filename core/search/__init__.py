@@ -1,0 +1,1 @@
+"""What the searches of all jobs share: the incumbent, the solution pool, and the schedule."""
