@@ -72,7 +72,7 @@ def layers(case: Case, seed: int, scratch: Path) -> dict[str, Any]:
 def _plain_gap(given: dict[str, Any], gap: float, seconds: float) -> str:
     with Solver(Choice.HIGHS) as highs:
         program = plain_program(problem_from(given))
-        found = highs.solve(program, Control().within(seconds), gap / 100)
+        found = highs.solve(program, Control().within(seconds), gap)
     if found.objective is None:
         return "no plan"
     return f"{100 * (1 - max(found.bound, 0) / found.objective):.2f}"

@@ -20,7 +20,8 @@ from zonewright.core.portfolio.comparison import Comparison
 from zonewright.core.portfolio.methods import AlternativeSettings, Method, portfolio
 from zonewright.core.proof import largest_gap
 from zonewright.core.report.colours import distinct
-from zonewright.core.reserve.alternatives import ReserveSource
+from zonewright.core.reserve.analysis.alternatives import ReserveSource
+from zonewright.core.reserve.model import compile_model
 from zonewright.core.reserve.problem import ReserveProblem, Rules
 from zonewright.core.solvers.solver import Solver
 
@@ -57,7 +58,7 @@ def compared(
     problem: ReserveProblem, wishes: AlternativeSettings, solver: Solver, gap: float, seconds: float
 ) -> Comparison:
     found = portfolio(
-        ReserveSource(problem, solver), wishes, gap, Control().within(seconds)
+        ReserveSource(compile_model(problem), solver), wishes, gap, Control().within(seconds)
     ).members
     comparison = Comparison([each.option.units for each in found], [each.proof for each in found])
     comparison.check(wishes)

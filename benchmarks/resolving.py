@@ -48,7 +48,7 @@ def solved_afresh(
             if farthest.status is not Outcome.SOLVED:
                 return done
             step = program.with_rows(Rows.of(least[None], farthest.objective))
-        result = solver.solve(step, control, gap / 100)
+        result = solver.solve(step, control, gap)
         if result.status is not Outcome.SOLVED:
             return done
         if not done and wishes.method is not Method.BEST_THAT_DIFFER:

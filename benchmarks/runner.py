@@ -17,9 +17,9 @@ from typing import Any
 class Runner:
     """A context manager."""
 
-    def __init__(self, checkout: Path, script: str = __file__) -> None:
+    def __init__(self, checkout: Path, script: str = __file__, *arguments: str) -> None:
         self._process = subprocess.Popen(
-            [str(checkout / "scripts/python"), script],
+            [str(checkout / "scripts/python"), script, *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from .errors import Cancelled, Message
+from .search.statistics import StepLog
 
 
 def _ignore(_: object) -> None:
@@ -31,6 +32,7 @@ class Control:
     progress: Callable[[float], None] = _ignore  # from 0 to 1
     note: Callable[[Message], None] = _ignore
     warn: Callable[[Message], None] = _ignore
+    steps: StepLog = field(default_factory=StepLog)
     _haste: _Haste = field(default_factory=_Haste)
     _outer_deadline: float = math.inf  # of the control that this one has a share of
 

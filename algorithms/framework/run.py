@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
+from ...core.search.statistics import StepLog
 from ..reading.opening import as_meant, own_name, raster_from_file
 from ..reading.sources import RasterSource, Source, VectorSource, source_of
 from ..reading.tables import TableSource
@@ -43,7 +44,7 @@ class Run:
         self._feedback = feedback
         self._last_note = ""
         self.control = Control(
-            math.inf, feedback.isCanceled, self._progress, self._note, self._warn
+            math.inf, feedback.isCanceled, self._progress, self._note, self._warn, StepLog()
         )
 
     @property

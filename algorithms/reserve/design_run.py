@@ -13,13 +13,14 @@ from ...core.portfolio.comparison import Comparison
 from ...core.portfolio.methods import portfolio
 from ...core.proof import Status
 from ...core.report.reserve import Plan
-from ...core.reserve.alternatives import ReserveSource
+from ...core.reserve.analysis.alternatives import ReserveSource
+from ...core.reserve.analysis.diagnosis import check_room
+from ...core.reserve.analysis.front import reserve_front
 from ...core.reserve.check import checked
-from ...core.reserve.faults import check_room
-from ...core.reserve.front import reserve_front
+from ...core.reserve.export import compact_formulation
+from ...core.reserve.model import compile_model
 from ...core.reserve.problem import ReserveProblem, Solution
 from ...core.reserve.solve import best_reserve
-from ...core.reserve.whole_model import whole_model
 from ...core.solvers.solver import Solver
 from ..framework import alternatives, parameters, solve_settings
 from ..framework.report_facts import RunFacts
@@ -164,16 +165,18 @@ class Designer:
         """The solutions, the weights for which each is best, and why some may be missing."""
         gap = self.settings.gap_percent
         if self._points is not None:
-            front = reserve_front(problem, self._points, solver, gap, control)
+            front = reserve_front(compile_model(problem), self._points, solver, gap, control)
             return [each.solution for each in front], [each.weights for each in front], None
-        found = portfolio(ReserveSource(problem, solver), self._wishes, gap, control)
+        found = portfolio(ReserveSource(compile_model(problem), solver), self._wishes, gap, control)
         solutions = [Solution(each.option.plan, each.proof) for each in found.members]
         return solutions, [None] * len(solutions), found.cut_short
 
     def _export(
         self, units: PlanningUnits, problem: ReserveProblem, solver: Solver, path: Path
     ) -> None:
-        solver.export(*whole_model(problem, units.labels()), path, self._run.control)
+        solver.export(
+            *compact_formulation(compile_model(problem), units.labels()), path, self._run.control
+        )
 
 
 def _plan(

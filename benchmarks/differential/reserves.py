@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,14 +12,14 @@ from zonewright.core.control import Control
 from zonewright.core.errors import ZonewrightError
 from zonewright.core.portfolio.comparison import Comparison
 from zonewright.core.portfolio.methods import portfolio
-from zonewright.core.reserve import alternatives, contraction, solve
+from zonewright.core.reserve import solve, tuning
+from zonewright.core.reserve.analysis.alternatives import ReserveSource
+from zonewright.core.reserve.analysis.diagnosis import check_room
+from zonewright.core.reserve.analysis.front import reserve_front
 from zonewright.core.reserve.check import checked
-from zonewright.core.reserve.faults import check_room
-from zonewright.core.reserve.front import reserve_front
-from zonewright.core.reserve.plans import anneal, repair, shortlist
-from zonewright.core.reserve.prices import sculpt
+from zonewright.core.reserve.constraints import Constraints
+from zonewright.core.reserve.model import compile_model
 from zonewright.core.reserve.problem import ReserveProblem, Rules, Solution
-from zonewright.core.reserve.search import best_first, branch, incumbent
 from zonewright.core.space.units import UnitGraph
 
 from .case import Case, NothingToCompare
@@ -43,11 +44,13 @@ def compare(case: Case) -> bool:
     problem = _problem(case, area, extreme, _route(case))
     question = case.draw("question", ("best", "best", "best", "alternatives", "front"))
     plans = _every_plan(area, problem)
+    if case.draw("model", ("as stated", "as stated", "general")) == "general":
+        return _general(case, problem, plans, extreme, question)
     try:
         check_room(problem, ["a", "b"], str)
         if question == "front":
             return _front(case, replace(problem, boundary_weight=0.0), plans)
-        wishes, source = case.wishes(question), alternatives.ReserveSource(problem, case.solver)
+        wishes, source = case.wishes(question), ReserveSource(compile_model(problem), case.solver)
         found = portfolio(source, wishes, case.gap, case.control())
     except solve.NoPlanFound:
         raise NothingToCompare from None
@@ -64,11 +67,49 @@ def compare(case: Case) -> bool:
     return check_portfolio(found, wishes, {k: Plan(v, v) for k, v in values.items()}, 1, case.gap)
 
 
+def _general(
+    case: Case,
+    problem: ReserveProblem,
+    plans: dict[frozenset[int], tuple[float, float]],
+    extreme: bool,
+    question: str,
+) -> bool:
+    """With what no parameter states yet: costs of either sign, a further row, and links."""
+    rng, graph, model = case.rng, problem.graph, compile_model(problem)
+    units, usual = graph.units, float(np.median(problem.cost[: graph.units])) or 1.0
+    cost = problem.cost * np.where(rng.random(graph.nodes) < rng.choice([0, 0.3, 1]), -1, 1)
+    weights = rng.integers(rng.choice([-4, 0]), 9, graph.nodes) * rng.choice([1, 0.37])
+    limit = float(weights[:units].sum() * rng.choice([0.31, 0.61, 0.83]))
+    weights = case.outliers(weights, (1, 1, -1)) if extreme and rng.random() < 0.3 else weights
+    one, other = rng.integers(units, size=(2, rng.choice([0, 0, 5])))
+    strengths = usual * rng.uniform(0.1, 2, len(one))
+    links = UnitGraph.of_borders(units, graph.nodes, one, other, strengths) if len(one) else None
+    model = replace(model, cost=cost, links=links).with_constraints(
+        Constraints.at_most(weights, limit)
+    )
+    values = {}
+    for plan, (_, perimeter) in plans.items():
+        if math.fsum(weights[list(plan)]) <= limit + 1e-9 * abs(limit):
+            terms = [*cost[list(plan)], problem.boundary_weight * perimeter]
+            terms += [w for a, b, w in zip(one, other, strengths) if (a in plan) != (b in plan)]
+            values[plan] = Plan(math.fsum(terms), math.fsum(map(abs, terms)))
+    wishes = case.wishes(question)
+    try:
+        found = portfolio(ReserveSource(model, case.solver), wishes, case.gap, case.control())
+    except solve.NoPlanFound:
+        raise NothingToCompare from None
+    except ZonewrightError as error:
+        if values or not str(error).startswith("No reserve can"):
+            raise
+        return True
+    return check_portfolio(found, wishes, values, 1, case.gap)
+
+
 def _front(
     case: Case, problem: ReserveProblem, plans: dict[frozenset[int], tuple[float, float]]
 ) -> bool:
     count, points = int(case.rng.choice([0, 3])), []
-    for each in reserve_front(problem, count, case.solver, case.gap, case.control()):
+    for each in reserve_front(compile_model(problem), count, case.solver, case.gap, case.control()):
         checked(problem, each.solution, Control())
         units = frozenset(np.flatnonzero(each.solution.selected).tolist())
         expect(units in plans, "invalid plan:", units)
@@ -79,19 +120,15 @@ def _front(
 
 def _route(case: Case) -> str:
     route = case.draw("reserve route", ROUTES)
-    case.lower(anneal, SWEEPS=20)
-    case.lower(sculpt, MOST_SWEEPS=10)
+    case.lower(tuning, ANNEALING_SWEEPS=20, MOST_SHAPE_SWEEPS=10)
     if route != "small":
-        case.lower(branch, FIRST_KERNEL=2, MOST_TO_PROBE=int(case.rng.choice([3, 99])))
+        case.lower(tuning, FIRST_KERNEL=2, MOST_TO_PROBE=int(case.rng.choice([3, 99])))
     if route == "contracted":
         joins = int(case.rng.choice([0, 99]))
-        case.lower(contraction, FROM_UNITS=0, SHRINKAGE=0, LOCKED_IN_TO_JOIN=joins)
+        case.lower(tuning, CONTRACTED_FROM=0, LEAST_SHRINKAGE=0, LOCKED_IN_TO_JOIN=joins)
     if route in ("large", "huge"):
-        case.lower(best_first, LARGE=0, HUGE=0 if route == "huge" else 99)
-        case.lower(repair, NODES_PER_CORRIDOR=3)
-        case.lower(shortlist, LEAST=4)
-        for module in (incumbent, alternatives, solve):
-            case.lower(module, SMALL=0)
+        case.lower(tuning, EXACT_PRUNING=0, SMALL=0, LARGE=0, HUGE=0 if route == "huge" else 99)
+        case.lower(tuning, NODES_PER_CORRIDOR=3, LEAST_CANDIDATES=4)
     return route
 
 

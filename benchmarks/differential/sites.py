@@ -7,11 +7,10 @@ from brute_force import every_site
 from zonewright.core.control import Control
 from zonewright.core.errors import ZonewrightError
 from zonewright.core.portfolio.comparison import Comparison
-from zonewright.core.site import solve
+from zonewright.core.site import solve, tuning
 from zonewright.core.site.check import checked
 from zonewright.core.site.criteria import criterion
 from zonewright.core.site.problem import SiteProblem
-from zonewright.core.site.search import disconnected, local_search, subwindow_search, top_sums
 from zonewright.core.site.seeds import HmslSettings
 
 from .case import Case
@@ -20,11 +19,8 @@ from .claims import Plan, check_portfolio
 
 def compare(case: Case) -> bool:
     if case.draw("site route", ("small", "large")) == "large":
-        case.lower(top_sums, EXACT_CELLS=6, TILE=2)
-        case.lower(subwindow_search, EXACT_CELLS=6, MOST_CELLS=6)
-        case.lower(disconnected, FIRST_CELLS=1)
-        case.lower(solve, ANNEALED_FROM=2)
-        case.lower(local_search, SWEEPS=10)
+        case.lower(tuning, EXACT_CELLS=6, TILE=2, MOST_CELLS=6, FIRST_CELLS=1)
+        case.lower(tuning, ANNEALED_FROM=2, SWEEPS=10)
     problem = _problem(case)
     plans = {cells: Plan(-value, value) for cells, value in every_site(problem).items()}
     wishes = case.wishes(case.draw("question", ("best", "best", "alternatives")))

@@ -12,17 +12,10 @@ from zonewright.core.control import Control
 from zonewright.core.errors import ZonewrightError
 from zonewright.core.portfolio.comparison import Comparison
 from zonewright.core.portfolio.methods import portfolio
+from zonewright.core.zoning import tuning
 from zonewright.core.zoning.alternatives import ZoningSource
 from zonewright.core.zoning.check import checked
 from zonewright.core.zoning.problem import Solution, ZoningProblem
-from zonewright.core.zoning.search import (
-    centre,
-    centre_tree,
-    diverse_centres,
-    knapsack,
-    several,
-    single,
-)
 from zonewright.core.zoning.solve import pareto_front, weighted_sums
 
 from .case import Case, NothingToCompare
@@ -33,13 +26,11 @@ Unions = dict[frozenset[int], tuple[float, float, float]]  # interest, its terms
 
 def compare(case: Case) -> bool:
     if case.draw("zoning route", ("small", "large", "large")) == "large":
-        case.lower(several, WHOLE_PROGRAM_CELLS=0)
-        case.lower(single, LARGE_AREA=11)
-        case.lower(centre_tree, FEW_ENTRIES=0, SWEEP_AFTER_LEAVES=(1, 3), LEAF_CENTRES=2)
+        case.lower(tuning, WHOLE_PROGRAM_CELLS=0)
+        case.lower(tuning, LARGE_AREA=11)
+        case.lower(tuning, FEW_ENTRIES=0, SHIFT_BOUND_AFTER_LEAVES=(1, 3), LEAF_CENTRES=2)
         if case.rng.random() < 0.3:
-            case.lower(knapsack, MAX_STATES=0)
-            case.lower(centre, SMALL_PROGRAM=0)
-            case.lower(diverse_centres, SMALL_PROGRAM=0)
+            case.lower(tuning, MAX_STATES=0, SMALL_PROGRAM=0)
     problem = _problem(case)
     unions = {
         frozenset(r * problem.width + c for r, c in cells): (

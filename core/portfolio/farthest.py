@@ -28,17 +28,17 @@ class Farthest(Generic[T]):
     found: int = 0
     option: Option[T] | None = None
 
-    def search(self, gap: float, control: Control) -> None:
-        self._bisect(gap, control.share(0.5))
+    def search(self, gap_percent: float, control: Control) -> None:
+        self._bisect(gap_percent, control.share(0.5))
         # Each step down costs a few times the last, so little is lost by coming from above.
-        while self.possible > self.found * (1 + gap / 100) and not control.expired():
+        while self.possible > self.found * (1 + gap_percent / 100) and not control.expired():
             if not self._ask(self.possible - (self.possible - self.found) // 4, control, False):
                 break
 
-    def _bisect(self, gap: float, control: Control) -> None:
+    def _bisect(self, gap_percent: float, control: Control) -> None:
         """By quick answers, where one that settles nothing is taken as a no."""
         high = difference = self.possible  # A difference is often as great as the last one.
-        while self.found * (1 + gap / 100) < high and not (
+        while self.found * (1 + gap_percent / 100) < high and not (
             control.expired() and self.option is not None
         ):
             if not self._ask(difference, control.share(0.5), quick=True):

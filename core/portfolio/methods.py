@@ -70,16 +70,18 @@ class Portfolio(Generic[T]):
 
 
 def portfolio(
-    source: Source[T], wishes: AlternativeSettings, gap: float, control: Control
+    source: Source[T], wishes: AlternativeSettings, gap_percent: float, control: Control
 ) -> Portfolio[T]:
     """The best plan, then its alternatives. The gap is in percent."""
-    ending, first_gap = Ending(control), gap
+    ending, first_gap_percent = Ending(control), gap_percent
     if wishes.count and wishes.method is not Method.BEST_THAT_DIFFER:
-        first_gap = min(gap, wishes.max_loss / 10)  # A loss means little unless the best is known.
+        first_gap_percent = min(
+            gap_percent, wishes.max_loss / 10
+        )  # A loss means little unless the best is known.
     share = max(0.3, 1 / (wishes.count + 1))
-    first = source.first(first_gap, control.share(share).stage(0, share))
+    first = source.first(first_gap_percent, control.share(share).stage(0, share))
     while True:
-        builder = _Builder(source, wishes, gap, first, control.stage(share, 1))
+        builder = _Builder(source, wishes, gap_percent, first, control.stage(share, 1))
         for member in builder.alternatives():
             if member.option.value < builder.best.value - builder.slack:
                 # It becomes solution 1, and the others have to be measured from it.
@@ -95,13 +97,18 @@ class _Builder(Generic[T]):
         self,
         source: Source[T],
         wishes: AlternativeSettings,
-        gap: float,
+        gap_percent: float,
         first: Answer[T],
         control: Control,
     ) -> None:
         if first.option is None:
             raise ValueError("a source must raise if it has no first plan")
-        self._source, self._wishes, self._gap, self._control = source, wishes, gap, control
+        self._source, self._wishes, self._gap_percent, self._control = (
+            source,
+            wishes,
+            gap_percent,
+            control,
+        )
         self.best, self._bound = first.option, first.bound
         self.members = [self._member(self.best, first.bound)]
         # What counts as a tie. Near 0, it has to stay above the solvers' tolerance.
@@ -149,7 +156,7 @@ class _Builder(Generic[T]):
         diversity = Diversity(earlier, self._wishes.difference_from(len(self.best.units)))
         answer: Answer[T] = Answer(None, math.inf)
         if diversity.caps.min() >= 0:
-            answer = self._source.best(diversity, math.inf, self._gap, control)
+            answer = self._source.best(diversity, math.inf, self._gap_percent, control)
         if answer.option is not None:
             self._bound = max(self._bound, answer.bound)  # Each step only adds a rule.
             return self._member(answer.option, self._bound)
@@ -165,7 +172,7 @@ class _Builder(Generic[T]):
         far = Farthest(
             self._source, earlier, self._ceiling, self._ceiling - self.slack / 2, possible
         )
-        far.search(self._gap, control.share(0.75).stage(0, 0.75))
+        far.search(self._gap_percent, control.share(0.75).stage(0, 0.75))
         self._possible = far.possible
         if far.option is None:
             if not far.possible:
@@ -173,10 +180,12 @@ class _Builder(Generic[T]):
                 self._none_left = Message(text, loss=self._wishes.max_loss)
             return None
         diversity = Diversity(earlier, far.found)
-        answer = self._source.best(diversity, self._ceiling, self._gap, control.stage(0.75, 1))
+        answer = self._source.best(
+            diversity, self._ceiling, self._gap_percent, control.stage(0.75, 1)
+        )
         option = min(filter(None, (answer.option, far.option)), key=lambda each: each.value)
         member = self._member(option, max(self._bound, answer.bound))
-        by_difference = Proof.of(far.found, far.possible, 1.0, self._gap)
+        by_difference = Proof.of(far.found, far.possible, 1.0, self._gap_percent)
         if by_difference.status is Status.OPTIMAL:
             return member
         proof = member.proof.weakened_by(by_difference)
@@ -187,7 +196,9 @@ class _Builder(Generic[T]):
         wishes = self._wishes
         floor = self._at_loss(wishes.min_loss) - self.slack if wishes.min_loss else -math.inf
         pool = SolutionPool(self.best, wishes.count, floor, self._ceiling)
-        unlisted = max(self._source.fill(pool, self._gap, self._control), self._bound, floor)
+        unlisted = max(
+            self._source.fill(pool, self._gap_percent, self._control), self._bound, floor
+        )
         if unlisted > self._ceiling - self.slack / 2:
             text = "no other plan has a loss between {least:g}% and {most:g}%"
             self._none_left = Message(text, least=wishes.min_loss, most=wishes.max_loss)
@@ -203,5 +214,7 @@ class _Builder(Generic[T]):
     def _member(self, option: Option[T], bound: float) -> Member[T]:
         sign, scale = self._source.sign, self._source.scale(option)
         require_unbeaten(option.value, bound, scale)
-        proof = Proof.of(sign * option.value, sign * min(bound, option.value), scale, self._gap)
+        proof = Proof.of(
+            sign * option.value, sign * min(bound, option.value), scale, self._gap_percent
+        )
         return Member(option, proof)

@@ -17,18 +17,18 @@ class Source(Protocol[T]):
     def scale(self, option: Option[T]) -> float:
         """The size of this plan's own terms, for tolerances near 0. It is never 0 itself."""
 
-    def first(self, gap: float, control: Control) -> Answer[T]:
+    def first(self, gap_percent: float, control: Control) -> Answer[T]:
         """The best plan. Raises if there is none."""
 
     def best(
         self,
         diversity: Diversity,
         ceiling: float,
-        gap: float,
+        gap_percent: float,
         control: Control,
         quick: bool = False,
     ) -> Answer[T]:
         """The best plan below the ceiling. With `quick`, only as far as cheap steps get."""
 
-    def fill(self, pool: SolutionPool[T], gap: float, control: Control) -> float:
-        """Offers plans to the shelf. Gives a bound on those in its interval that it did not."""
+    def fill(self, pool: SolutionPool[T], gap_percent: float, control: Control) -> float:
+        """Offers plans to the pool. Gives a bound on those in its interval that it did not."""

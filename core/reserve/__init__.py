@@ -1,1 +1,4 @@
-"""Reserves that meet targets at least cost (Brunel, Omer, Gicquel and Lanco, 2024)."""
+"""Reserves that meet targets at least cost (Brunel, Omer, Gicquel and Lanco, 2024).
+
+`problem` is what the user asked, and `model` what the search sees. Read `schedule` next.
+"""

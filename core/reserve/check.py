@@ -18,8 +18,10 @@ def checked(problem: ReserveProblem, solution: Solution, control: Control) -> Me
     require(found.parts == 1 or not rules.one_part, Message("it is not in one piece"))
     if rules.no_holes:
         require(not count_holes(problem.graph, selected, problem.exits), Message("it has a hole"))
-    require((found.radius or 0) <= problem.longest_radius, Message("its radius is too long"))
-    require(found.perimeter <= problem.longest_perimeter, Message("its perimeter is too long"))
+    require((found.radius or 0) <= problem.rules.longest_radius, Message("its radius is too long"))
+    require(
+        found.perimeter <= problem.rules.longest_perimeter, Message("its perimeter is too long")
+    )
     agrees = abs(found.objective - proof.objective) <= 1e-9 * found.objective
     require(agrees, Message("its objective is misreported"))
     beaten = proof.bound is not None and proof.bound > found.objective * (1 + 1e-6)

@@ -1,41 +1,57 @@
-"""Locks the units whose state is known without a search."""
+"""Reductions that lock units without a search."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
+from ..arrays import Mask
 from ..control import Control
-from .problem import ReserveProblem
+from .model import Model
 
 
-def with_needed_units_locked(problem: ReserveProblem) -> ReserveProblem:
-    """A unit is needed if it holds more of a feature than can be spared. Every plan has it."""
-    amounts = problem.amounts
-    totals = amounts @ ~problem.locked_out
-    spare = totals * (1 + 1e-12) - problem.needed  # A sum loses its small terms beside a large one.
-    needed = amounts.data > np.repeat(spare, np.diff(amounts.indptr))
-    locked_in = problem.locked_in.copy()
-    locked_in[amounts.indices[needed]] = True
-    return replace(problem, locked_in=locked_in & ~problem.locked_out)
+def with_needed_units_locked(model: Model) -> Model:
+    """Bound propagation: every plan has a unit whose entry in A⁺ is more than its row can spare."""
+    needed = _beyond_spare(model, model.constraints.positive)
+    return replace(model, locked_in=model.locked_in | needed)
 
 
-def with_useless_units_locked(problem: ReserveProblem, control: Control) -> ReserveProblem:
-    """A unit is useless if it holds nothing and cannot shorten the perimeter.
+def with_excluded_units_locked(model: Model) -> Model:
+    """Likewise, no plan has a unit whose entry in A⁻ is more than its row can spare."""
+    excluded = _beyond_spare(model, model.constraints.negative)
+    return replace(model, locked_out=model.locked_out | excluded)
 
-    Some best plan has none of them, unless a rule on parts or holes needs one.
+
+def _beyond_spare(model: Model, part: sparse.csr_matrix) -> Mask:
+    """A row can spare its greatest activity, A⁺·(not locked out) − A⁻·(locked in), less b."""
+    constraints = model.constraints
+    most, forced = constraints.positive @ ~model.locked_out, constraints.negative @ model.locked_in
+    # A sum loses its small terms beside a large one.
+    spare = most * (1 + 1e-12) - forced * (1 - 1e-12) - constraints.lower
+    found = np.zeros(model.graph.nodes, bool)
+    found[part.indices[part.data > np.repeat(spare, np.diff(part.indptr))]] = True
+    return found & model.free
+
+
+def with_dominated_units_locked(model: Model, control: Control) -> Model:
+    """Dual fixing: some best plan has no unit that helps no row, pays nothing, and has at least
+    half of its outline against locked-out nodes, so that it cannot shorten the perimeter.
+
+    It assumes no links, no rule on parts or holes, and that one best plan is all that is wanted.
     """
-    graph, locked_out = problem.graph, problem.locked_out.copy()
-    empty = (problem.amounts.T @ np.ones(len(problem.needed)) == 0) & ~problem.locked_in
-    if not problem.counts_perimeter:
-        return replace(problem, locked_out=locked_out | empty)
-    closed, suspects = graph.lengths @ locked_out, np.flatnonzero(empty & ~locked_out)
-    while len(useless := suspects[2 * closed[suspects] >= graph.outlines[suspects]]):
+    graph, locked_out = model.graph, model.locked_out.copy()
+    helps = model.constraints.positive.T @ np.ones(len(model.constraints)) > 0
+    useless = ~helps & (model.cost >= 0) & ~model.locked_in
+    if not model.has_pair_terms:
+        return replace(model, locked_out=locked_out | useless)
+    closed, suspects = graph.lengths @ locked_out, np.flatnonzero(useless & ~locked_out)
+    while len(dominated := suspects[2 * closed[suspects] >= graph.outlines[suspects]]):
         control.check()
-        locked_out[useless] = True
-        borders = graph.lengths[useless]
+        locked_out[dominated] = True
+        borders = graph.lengths[dominated]
         np.add.at(closed, borders.indices, borders.data)
         suspects = np.unique(borders.indices)
-        suspects = suspects[empty[suspects] & ~locked_out[suspects]]
-    return replace(problem, locked_out=locked_out)
+        suspects = suspects[useless[suspects] & ~locked_out[suspects]]
+    return replace(model, locked_out=locked_out)

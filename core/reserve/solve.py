@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ..arrays import Mask
 from ..control import Control
 from ..errors import ZonewrightError
 from ..proof import Ending, Proof
+from ..search.options import Answer
+from ..search.pool import SolutionPool
+from ..search.schedule import run_schedule
 from ..solvers.solver import Solver
-from .contraction import contracted
-from .cuts.separator import ShapeCuts
-from .presolve import with_needed_units_locked, with_useless_units_locked
+from .heuristics.idle import without_idle_units
+from .model import Model, compile_model
 from .problem import ReserveProblem, Solution
-from .search.best_first import search
-from .search.exact import Tools
-from .search.incumbent import SMALL, Incumbent
+from .schedule import SCHEDULE
+from .state import Search, WarmStart
 
 
 class NoPlanFound(ZonewrightError):
@@ -42,36 +43,43 @@ def best_reserve(
     control: Control,
     starts: Sequence[Mask] = (),
 ) -> Solution | None:
+    return best_plan(compile_model(problem), solver, gap_percent, control, starts)
+
+
+def best_plan(
+    model: Model, solver: Solver, gap_percent: float, control: Control, starts: Sequence[Mask] = ()
+) -> Solution | None:
     """None if it is proven that there is no plan."""
-    incumbent, ending = Incumbent(problem, gap_percent / 100), Ending(control)
-    bound = improve(incumbent, solver, control, starts)
-    if (selected := incumbent.final_plan(control)) is None:
-        if bound < math.inf:
+    ending = Ending(control)
+    answer = solve(model, solver, gap_percent, control, WarmStart(starts))
+    if (best := answer.option) is None:
+        if answer.bound < math.inf:
             raise NoPlanFound(control)
         return None
-    objective = problem.objective(selected)
-    # No objective is negative and none is a difference, so there is no rounding to forgive near 0.
-    proof = Proof.of(objective, incumbent.final_bound(bound), 0.0, gap_percent)
-    return Solution(selected, ending.final(proof))
+    proof = Proof.of(best.value, answer.bound, model.scale(best.plan), gap_percent)
+    return Solution(best.plan, ending.final(proof))
 
 
-def improve(
-    incumbent: Incumbent,
+def solve(
+    model: Model,
     solver: Solver,
+    gap_percent: float,
     control: Control,
-    starts: Iterable[Mask] = (),
+    warm: WarmStart,
+    ceiling: float = math.inf,
+    pool: SolutionPool[Mask] | None = None,
     quick: bool = False,
-) -> float:
-    """Searches for plans that beat the incumbent, and gives a bound."""
-    control.check()
-    problem = with_needed_units_locked(incumbent.problem)
-    control.check()
-    if (contraction := contracted(problem)) is not None:
-        problem, starts = contraction.problem, map(contraction.contract, starts)
-        incumbent.move_to(contraction)
-    control.check()
-    if not problem.rules.need_cuts and not incumbent.lists_all:
-        problem = with_useless_units_locked(problem, control)
-    incumbent.is_small = problem.free_units <= SMALL
-    tools = Tools(solver, incumbent, ShapeCuts(problem), quick)
-    return search(problem, tools, list(starts), control)
+) -> Answer[Mask]:
+    """The best plan below the ceiling; with a pool, all plans go there instead."""
+    search = Search(model, solver, control, gap_percent, warm, ceiling, pool, quick)
+    run_schedule(SCHEDULE, search)
+    incumbent, option = search.incumbent, search.incumbent.kept
+    if search.plan is not None:
+        tidy = without_idle_units(search.stated, search.plan, control)
+        # It may tie with the plan that it replaces, and the incumbent would then not take it.
+        if tidy is not search.plan and search.offer(tidy):
+            option = search.option(tidy)
+    if option is None:
+        return Answer(None, incumbent.proven_bound)
+    warm.remember(option.plan)
+    return Answer(option if option.value < ceiling else None, incumbent.proven_bound)

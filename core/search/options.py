@@ -1,4 +1,4 @@
-"""Plans as a portfolio sees them: their units, and a value of which less is better."""
+"""Plans as an incumbent sees them: their units, and a value of which less is better."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Answer(Generic[T]):
 
 @dataclass(frozen=True, eq=False)
 class Diversity:
-    """A plan must drop at least `difference` units of each earlier one. Adding units is no help."""
+    """Diversity constraints: Σ_{i ∈ Y} x_i ≤ |Y| − difference, for each earlier plan Y."""
 
     earlier: Sequence[Ints] = ()
     difference: int = 0
@@ -54,7 +54,7 @@ class Diversity:
         return sparse.vstack([sparse.csr_matrix((0, len(units))), *marks], "csr")
 
     def allows(self, units: Ints) -> bool:
-        return least_difference(self.earlier, units) >= self.difference
+        return not self or least_difference(self.earlier, units) >= self.difference
 
 
 def difference(earlier: Ints, units: Ints) -> int:

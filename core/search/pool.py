@@ -1,4 +1,4 @@
-"""Keeps the best few plans whose values lie in an interval."""
+"""A solution pool: the best few plans whose values lie in an interval."""
 
 from __future__ import annotations
 
@@ -17,10 +17,12 @@ from .options import Option, T
 
 # The plans one step from a plan: an estimate of each one's value, and a way to make it, which
 # gives None if it breaks a rule.
-Moves = Callable[[Option[T]], tuple[Floats, Callable[[int], Optional[Option[T]]]]]
+Neighbours = tuple[Floats, Callable[[int], Optional[Option[T]]]]
 
+# A walk only gives the exact search a level to prune against, so it is kept short.
+EXPLORING_SHARE = 0.5  # of the time that is left
 TRIES_PER_PLAN, LEAST_TRIES = 12, 300
-MOVES_KEPT = 200
+MOVES_KEPT = 200  # of each plan's neighbours; the others would never reach the front of the queue
 
 
 class SolutionPool(Generic[T]):
@@ -36,7 +38,7 @@ class SolutionPool(Generic[T]):
 
     @property
     def level(self) -> float:
-        """Only a plan below this can still get onto the shelf."""
+        """Only a plan below this can still get into the pool."""
         return self._values[-1] if self.full else self.ceiling
 
     def offer(self, option: Option[T]) -> None:
@@ -50,8 +52,14 @@ class SolutionPool(Generic[T]):
             self.options.insert(place, option)
             del self._values[self.count :], self.options[self.count :]
 
-    def explore(self, starts: Iterable[Option[T]], moves: Moves[T], control: Control) -> None:
-        """Fills the shelf by small steps, each to the plan that seems nearest to the floor."""
+    def explore(
+        self,
+        starts: Iterable[Option[T]],
+        moves: Callable[[Option[T]], Neighbours[T]],
+        control: Control,
+    ) -> None:
+        """Fills the pool by small steps, each to the plan that seems nearest to the floor."""
+        control = control.share(EXPLORING_SHARE)
         order, visited = itertools.count(), set()
         heap: list[tuple[float, int, int, Callable[[int], Option[T] | None]]] = []
         floor = max(self.floor, self.best.value)

@@ -16,20 +16,16 @@ from ..portfolio.methods import AlternativeSettings, Member, Portfolio, portfoli
 from ..proof import Proof, Status
 from ..search.options import Answer, Diversity, Option
 from ..search.pool import SolutionPool
+from ..search.schedule import Step, run_schedule
 from ..solvers.solver import Solver
+from . import tuning
 from .hmsl import grown, hmsl
 from .problem import SiteProblem
-from .search.disconnected import disconnected_bound
-from .search.local_search import annealed, improved, moves
-from .search.state import Search
-from .search.subwindow_search import Reparametrisations, SubwindowSearch
+from .search.local_search import moves
+from .search.schedule import DIVERSE_SITES, FIRST_SITES, PROOF
+from .search.state import Reparametrisations, Search
 from .search.top_sums import TopSums
-from .search.total_variation import reparametrised
 from .seeds import HmslSettings, best_cells
-
-PAID_SHARES = (0.35, 0.8)  # of the perimeter, in the levelled values
-STARTS = 4
-ANNEALED_FROM = 80  # cells; a smaller site is found sooner by the proof
 
 
 class SiteMethod(IntEnum):
@@ -56,16 +52,20 @@ class SiteFinder:
     @cached_property
     def candidates(self) -> list[Option[Ints]]:
         """The ranked sites that HMSL grows."""
-        share = 1.0 if self._method is SiteMethod.HMSL else 0.6
+        share = 1.0 if self._method is SiteMethod.HMSL else tuning.HMSL_SHARE
         control = self._control.share(share).stage(0, share)
         return hmsl(self._problem, self._settings, self._top_sums, control)
 
-    def find(self, wishes: AlternativeSettings, solver: Solver, gap: float) -> Portfolio[Ints]:
+    def find(
+        self, wishes: AlternativeSettings, solver: Solver, gap_percent: float
+    ) -> Portfolio[Ints]:
         control = self._control
         if self._method is not SiteMethod.HMSL:
             starts = self.candidates if self._method is SiteMethod.AUTOMATIC else []
             source = _Proving(self._problem, self._top_sums, starts, solver)
-            return portfolio(source, wishes, gap, control.stage(0.6 * bool(starts), 1))
+            return portfolio(
+                source, wishes, gap_percent, control.stage(tuning.HMSL_SHARE * bool(starts), 1)
+            )
         if wishes.count:
             control.warn(Message("With HMSL, alternatives come only from the sites that it grew."))
         source_of_ranks = _Ranked(self._problem, self.candidates)
@@ -93,14 +93,14 @@ class _Ranked(_SiteSource):
         super().__init__(problem)
         self._sites = sites
 
-    def first(self, gap: float, control: Control) -> Answer[Ints]:
-        return self.best(Diversity(), math.inf, gap, control)
+    def first(self, gap_percent: float, control: Control) -> Answer[Ints]:
+        return self.best(Diversity(), math.inf, gap_percent, control)
 
     def best(
         self,
         diversity: Diversity,
         ceiling: float,
-        gap: float,
+        gap_percent: float,
         control: Control,
         quick: bool = False,
     ) -> Answer[Ints]:
@@ -109,7 +109,7 @@ class _Ranked(_SiteSource):
         )
         return Answer(site, math.inf if site is None else site.value)
 
-    def fill(self, pool: SolutionPool[Ints], gap: float, control: Control) -> float:
+    def fill(self, pool: SolutionPool[Ints], gap_percent: float, control: Control) -> float:
         for site in self._sites:
             pool.offer(site)
         return math.inf
@@ -124,92 +124,38 @@ class _Proving(_SiteSource):
         self._sites = [each.units for each in starts]
         self._reparametrisations: Reparametrisations = [(top_sums, 0.0)]
 
-    def first(self, gap: float, control: Control) -> Answer[Ints]:
-        problem, search = self._problem, Search(self._problem, self._solver, control, gap / 100)
-        rng, turn = np.random.default_rng(self._solver.seed), control.share(0.5)
-        starts = self._sites[:STARTS] or [
+    def first(self, gap_percent: float, control: Control) -> Answer[Ints]:
+        problem, rng = self._problem, np.random.default_rng(self._solver.seed)
+        starts = self._sites[: tuning.STARTS] or [
             grown(problem, problem.suitability, seed, 0, rng) for seed in best_cells(problem, 1)
         ]
-        for cells in starts:
-            search.offer(cells)
-            search.offer(improved(problem, cells, turn))
-        # No cell below the mean of the best site can lead a better one.
-        worth_it = (search.value - problem.compactness * problem.size) / problem.size
-        for paid in PAID_SHARES if problem.compactness else ():
-            values = reparametrised(problem.suitability, paid * problem.side_cost, worth_it, turn)
-            self._reparametrisations = [
-                (TopSums(values, problem.size, control), paid),
-                *self._reparametrisations,
-            ]
-            peak = np.array([np.where(problem.roomy, values, -math.inf).argmax()])
-            if problem.roomy.flat[peak[0]]:
-                search.offer(improved(problem, grown(problem, values, peak, 0, rng), turn))
-        if search.best is not None and problem.size >= ANNEALED_FROM:
-            for cells in [search.best.units, *starts]:
-                for rough in annealed(problem, cells, self._solver.seed, turn):
-                    search.offer(None if turn.expired() else improved(problem, rough, turn))
-        return self._settled(search)
+        search = Search(
+            problem, self._reparametrisations, starts, self._solver, control, gap_percent
+        )
+        return self._answer(search, FIRST_SITES + PROOF)
 
     def best(
         self,
         diversity: Diversity,
         ceiling: float,
-        gap: float,
+        gap_percent: float,
         control: Control,
         quick: bool = False,
     ) -> Answer[Ints]:
-        problem = self._problem
-        search = Search(problem, self._solver, control, gap / 100, -ceiling, diversity)
-        for cells in self._sites:
-            search.offer(cells)
-        # Each earlier site loses its cells on one side, and the last one is regrown without them.
-        for key in (
-            lambda c: c,
-            lambda c: -c,
-            lambda c: c % problem.width,
-            lambda c: -(c % problem.width),
-        ):
-            banned = [
-                y[np.argsort(key(y), kind="stable")[: diversity.difference]]
-                for y in diversity.earlier
-            ]
-            if search.best is None or not control.expired():
-                search.offer(
-                    improved(problem, diversity.earlier[-1], control, np.concatenate(banned))
-                )
-        if search.best is None:
-            search.offer(self._elsewhere(diversity, control))
-        return Answer(search.best, -math.inf) if quick else self._settled(search)
+        known = (self._problem, self._reparametrisations, self._sites)
+        search = Search(*known, self._solver, control, gap_percent, ceiling, diversity)
+        return self._answer(search, DIVERSE_SITES if quick else DIVERSE_SITES + PROOF)
 
-    def fill(self, pool: SolutionPool[Ints], gap: float, control: Control) -> float:
+    def fill(self, pool: SolutionPool[Ints], gap_percent: float, control: Control) -> float:
         starts = [Option(each, each, -self._problem.objective(each)) for each in self._sites]
-        pool.explore([*starts, pool.best], partial(moves, self._problem), control.share(0.5))
-        search = Search(self._problem, self._solver, control, gap / 100, -pool.ceiling, pool=pool)
-        return self._settled(search).bound
+        pool.explore([*starts, pool.best], partial(moves, self._problem), control)
+        known = (self._problem, self._reparametrisations, self._sites)
+        search = Search(*known, self._solver, control, gap_percent, pool.ceiling, pool=pool)
+        return self._answer(search, PROOF).bound
 
-    def _elsewhere(self, diversity: Diversity, control: Control) -> Ints | None:
-        problem, taken = self._problem, np.concatenate(diversity.earlier)
-        values = np.where(problem.roomy, self._reparametrisations[0][0].values, -math.inf)
-        values.flat[taken] = -math.inf
-        return improved(problem, np.array([values.argmax()]), control, taken)
-
-    def _settled(self, search: Search) -> Answer[Ints]:
-        control, problem = search.control, self._problem
-        if not problem.connected:
-            search.control = control.share(0.5)
-            if search.best is None:  # The best cells, wherever they lie, are a site.
-                best = np.argpartition(problem.suitability, -problem.size, axis=None)[
-                    -problem.size :
-                ]
-                search.offer(np.sort(best))
-        bound = (
-            SubwindowSearch(search, self._reparametrisations).bound()
-            if problem.roomy.any()
-            else -math.inf
-        )
-        if not problem.connected:
-            search.control = control
-            bound = max(bound, disconnected_bound(search, self._reparametrisations))
-        if search.best is not None:
-            self._sites.append(search.best.units)
-        return Answer(search.best, -(search.value if bound <= search.cutoff else bound))
+    def _answer(self, search: Search, schedule: list[Step[Search]]) -> Answer[Ints]:
+        run_schedule(schedule, search)
+        best = search.incumbent.best
+        if best is not None and not any(best.units is each for each in self._sites):
+            self._sites.append(best.units)
+        return Answer(best, -search.incumbent.proven_bound)

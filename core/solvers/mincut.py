@@ -19,7 +19,7 @@ class MinCut:
     """A context manager."""
 
     def __init__(self, graph: UnitGraph, control: Control) -> None:
-        self._graph, self._fast = graph, importable("maxflow")
+        self.graph, self._fast = graph, importable("maxflow")
         self._cutter: Cutter | None = None
         self._child, self._child_works = Child(), True
         if not self._fast and graph.nodes > MOST_AT_HAND[False]:
@@ -29,6 +29,9 @@ class MinCut:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._child.close()
 
     def cut(
@@ -38,7 +41,7 @@ class MinCut:
 
         `extra` is a further cost of cutting each border. None if time runs out, or all fails.
         """
-        graph, length = self._graph, None
+        graph, length = self.graph, None
         if extra is not None and extra.any():
             length, weight = weight * graph.length + extra, 1.0
         if not weight or not len(graph.length):
@@ -53,7 +56,7 @@ class MinCut:
         self, gains: Floats, length: Floats | None, control: Control
     ) -> tuple[Mask, float] | None:
         """Falls back from the child to this process, and from PyMaxflow to SciPy."""
-        graph = self._graph
+        graph = self.graph
         stated = (graph.nodes, graph.first, graph.second, graph.length, self._fast)
         in_child = self._child_works and graph.nodes > MOST_AT_HAND[self._fast]
         try:

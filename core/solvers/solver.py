@@ -14,9 +14,11 @@ from scipy import optimize
 
 from ..control import Control, Ticker
 from ..errors import ZonewrightError
+from ..space.units import UnitGraph
 from . import dominant, highs, scip
 from .child import Child, solve_with_scipy_here
 from .lazy import solve_in_rounds
+from .mincut import MinCut
 from .packages import importable
 from .program import Backend, Outcome, Program, Result, SolveOptions, objective_factor, scaled
 from .recovery import Fallbacks
@@ -47,6 +49,7 @@ class Solver:
     def __init__(self, choice: Choice = Choice.AUTOMATIC, seed: int = 0) -> None:
         self.seed = seed
         self._child = Child()
+        self._min_cut: MinCut | None = None
         try:
             backends = self._backends(choice)
         except ZonewrightError:
@@ -59,16 +62,29 @@ class Solver:
 
     def __exit__(self, *_: object) -> None:
         self._child.close()
+        self.release_min_cut()
+
+    def min_cut(self, graph: UnitGraph, control: Control) -> MinCut:
+        """The last one is kept with its flow, since the next solve is often on the same graph."""
+        if self._min_cut is None or self._min_cut.graph is not graph:
+            self.release_min_cut()
+            self._min_cut = MinCut(graph, control)
+        return self._min_cut
+
+    def release_min_cut(self) -> None:
+        if self._min_cut is not None:
+            self._min_cut.close()
+        self._min_cut = None
 
     def solve(
         self,
         program: Program,
         control: Control,
-        gap: float = 0.0,
+        gap_percent: float = 0.0,
         cutoff: float | None = None,
         nodes: int | None = None,
     ) -> Result:
-        """Solves to a relative `gap`, looking only for solutions at least as good as `cutoff`.
+        """Solves to within the gap, looking only for solutions at least as good as `cutoff`.
 
         The bound is never beyond the cutoff, so it holds for every solution of the program.
         """
@@ -77,20 +93,20 @@ class Solver:
         halves = dominant.split(program) if dominant.blur(program, size) else None
         found = None
         if halves is None:
-            found = self._solve_scaled(program, control, gap, cutoff, nodes)
+            found = self._solve_scaled(program, control, gap_percent, cutoff, nodes)
             size = size if found.values is None else dominant.size_of(program, found.values)
             blur = dominant.blur(program, size)
             if not blur or (halves := dominant.split(program)) is None:
                 return replace(found, bound=found.bound - sign * blur)
-        one = self.solve(halves[0], control, gap, cutoff, nodes)
-        other = self._solve_scaled(halves[1], control, gap, cutoff, nodes)
+        one = self.solve(halves[0], control, gap_percent, cutoff, nodes)
+        other = self._solve_scaled(halves[1], control, gap_percent, cutoff, nodes)
         return _joined(sign, one, other, found)
 
     def _solve_scaled(
         self,
         program: Program,
         control: Control,
-        gap: float,
+        gap_percent: float,
         cutoff: float | None,
         nodes: int | None,
     ) -> Result:
@@ -101,7 +117,7 @@ class Solver:
         def report(best: float, bound: float) -> None:
             ticker.tell(min(best, limit) / factor, bound / factor)
 
-        settings = SolveOptions(gap, limit, self.seed, report, nodes)
+        settings = SolveOptions(gap_percent / 100, limit, self.seed, report, nodes)
         if control.expired():
             result = Result(Outcome.STOPPED, -math.inf)
         else:

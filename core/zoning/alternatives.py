@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 
 from ..control import Control
 from ..search.options import Answer, Diversity, Option
-from ..search.pool import SolutionPool
+from ..search.pool import Neighbours, SolutionPool
 from ..solvers.solver import Solver
 from .problem import Plan, ZoningProblem
 from .search.diversification import offer_diverse_plans
@@ -18,7 +17,7 @@ from .search.moves import moves
 from .search.multiplier_bisection import CentreTrees
 from .search.several import solve_several
 from .search.single import solve_single
-from .search.state import Search, option_of
+from .search.state import option_of
 from .solve import Zoner
 
 
@@ -32,8 +31,8 @@ class ZoningSource:
     def scale(self, option: Option[Plan]) -> float:
         return self._goal.scale(self._trees.area, option.plan)
 
-    def first(self, gap: float, control: Control) -> Answer[Plan]:
-        self._zoner.gap_percent = gap
+    def first(self, gap_percent: float, control: Control) -> Answer[Plan]:
+        self._zoner.gap_percent = gap_percent
         found = self._zoner.weighted_sum(self._weight, control)
         bound = -math.inf if found.proof.bound is None else -found.proof.bound
         return Answer(option_of(found.plan, self._goal), bound)
@@ -42,12 +41,12 @@ class ZoningSource:
         self,
         diversity: Diversity,
         ceiling: float,
-        gap: float,
+        gap_percent: float,
         control: Control,
         quick: bool = False,
     ) -> Answer[Plan]:
-        search = self._search(ceiling, gap, control)
-        search.diversity = diversity
+        self._zoner.gap_percent = gap_percent
+        search = self._zoner.search(self._goal, control, ceiling, diversity)
         for plan in list(search.earlier):
             search.offer(plan)
         trees = self._trees
@@ -64,20 +63,15 @@ class ZoningSource:
             solve_single(trees, search)
         elif not quick:
             solve_several(trees, search)
-        option = None if search.plan is None else option_of(search.plan, self._goal)
-        return Answer(option, -search.final_bound)
+        return Answer(search.incumbent.best, -search.incumbent.proven_bound)
 
-    def fill(self, pool: SolutionPool[Plan], gap: float, control: Control) -> float:
-        steps = partial(moves, self._trees.area, self._goal)
-        pool.explore([pool.best], steps, control.share(0.5))
-        search = self._search(pool.ceiling, gap, control)
-        search.list_on(pool)
+    def neighbours(self, option: Option[Plan]) -> Neighbours[Plan]:
+        return moves(self._trees.area, self._goal, option)
+
+    def fill(self, pool: SolutionPool[Plan], gap_percent: float, control: Control) -> float:
+        pool.explore([pool.best], self.neighbours, control)
+        self._zoner.gap_percent = gap_percent
+        search = self._zoner.search(self._goal, control, pool.ceiling, pool=pool)
         if not search.finished():
             (solve_single if search.zones == 1 else solve_several)(self._trees, search)
-        return -search.final_bound
-
-    def _search(self, ceiling: float, gap: float, control: Control) -> Search:
-        self._zoner.gap_percent = gap
-        search = self._zoner.search(self._goal, control)
-        search.want_above(-ceiling)
-        return search
+        return -search.incumbent.proven_bound

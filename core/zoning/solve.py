@@ -6,23 +6,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from .. import pareto
 from ..control import Control
 from ..errors import ZonewrightError
 from ..proof import Ending, Proof, Status
+from ..search.options import Diversity
+from ..search.pool import SolutionPool
 from ..solvers.solver import Solver
+from . import tuning
 from .capacity import usable_area
 from .problem import Plan, Solution, ZoningProblem
-from .search.area import Area
 from .search.goal import Goal
 from .search.multiplier_bisection import CentreTrees
 from .search.several import solve_several
 from .search.single import solve_single
 from .search.state import Search
-
-TIE_SECONDS = 10  # for a courtesy: any plan with the best objective is a right answer
 
 
 def weighted_sums(
@@ -36,7 +34,8 @@ def weighted_sums(
     zoner, ending = Zoner(problem, solver, gap_percent), Ending(control)
     solved: dict[float, Solution] = {}
     queue = list(dict.fromkeys(weights))
-    for start, end in ((0.0, 0.95), (0.95, 1.0)):  # The second pass spends any time left over.
+    first_pass = 1 - tuning.SECOND_PASS_SHARE
+    for start, end in ((0.0, first_pass), (first_pass, 1.0)):  # The second spends any time left.
         stage = control.stage(start, end)
         for done, weight in enumerate(queue):
             if weight in solved and control.expired():
@@ -59,7 +58,7 @@ def pareto_front(
 
 
 class Zoner:
-    """Solves one problem for goal after goal, and keeps its surveys, plans and bounds."""
+    """Solves one problem for goal after goal, and keeps its trees, plans and bounds."""
 
     def __init__(self, problem: ZoningProblem, solver: Solver, gap_percent: float) -> None:
         self._area = usable_area(problem)
@@ -68,14 +67,13 @@ class Zoner:
         self.gap_percent = gap_percent
         self._plans: list[Plan] = []
         self._bounds: dict[Goal, float] = {}
-        self._step = _common_step(self._area)
 
     def weighted_sum(self, weight: float, control: Control) -> Solution:
         plan, proof = self._solve(Goal.weighted_sum(weight), control)
         if weight in (0, 1) and proof.status is Status.OPTIMAL:
             # One objective counts for nothing, so it is free to settle ties.
             tie = Goal.least_spread(plan.interest) if weight else Goal.most_interest(plan.spread)
-            plan = self._solve(tie, control.share(0.5).within(TIE_SECONDS))[0]
+            plan = self._solve(tie, control.share(tuning.TIE_SHARE).within(tuning.TIE_SECONDS))[0]
         return Solution(plan, proof, weight)
 
     def most_gain(self, max_cost: float, control: Control) -> pareto.Point[Plan]:
@@ -88,31 +86,30 @@ class Zoner:
         proof = replace(proof, objective=plan.spread, bound=bound)
         return pareto.Point(plan, plan.interest, plan.spread, proof)
 
-    def search(self, goal: Goal, control: Control) -> Search:
-        zones, gap = self._area.problem.zones, self.gap_percent / 100
-        search = Search(goal, zones, self._solver, control, gap, self._area, self._step)
+    def search(
+        self,
+        goal: Goal,
+        control: Control,
+        ceiling: float = math.inf,
+        diversity: Diversity | None = None,
+        pool: SolutionPool[Plan] | None = None,
+    ) -> Search:
+        means = (self._area, self._solver, control, self.gap_percent)
+        search = Search(goal, self._area.problem.zones, *means, ceiling, diversity, pool)
         search.earlier = self._plans
         return search
 
     def _solve(self, goal: Goal, control: Control) -> tuple[Plan, Proof]:
         area, search = self._area, self.search(goal, control)
+        incumbent = search.incumbent
         search.offer(max(self._plans, key=lambda it: (goal.value(it), -it.spread), default=None))
-        search.bound_every_plan(self._bounds.get(goal, math.inf))
+        incumbent.add_bound(self._bounds.get(goal, math.inf))
         (solve_single if area.problem.zones == 1 else solve_several)(self.trees, search)
-        if search.plan is None:
-            raise _no_plan(area.problem, search.bound == -math.inf, control)
-        self._bounds[goal] = bound = search.final_bound
+        if (plan := search.plan) is None:
+            raise _no_plan(area.problem, incumbent.is_optimal, control)
+        self._bounds[goal] = bound = incumbent.proven_bound
         control.progress(1.0)
-        scale = goal.scale(area, search.plan)
-        return search.plan, Proof.of(search.value, bound, scale, self.gap_percent)
-
-
-def _common_step(area: Area) -> float:
-    """The greatest whole number that divides every value, or 0."""
-    values = area.values
-    if np.abs(values).max() * area.max_cells > 2**40 or (values != np.round(values)).any():
-        return 0.0
-    return float(np.gcd.reduce(values.astype(np.int64)))
+        return plan, Proof.of(incumbent.value, bound, goal.scale(area, plan), self.gap_percent)
 
 
 def _no_plan(problem: ZoningProblem, proven: bool, control: Control) -> ZonewrightError:

@@ -4,7 +4,7 @@ import gis
 import numpy as np
 import pytest
 
-from zonewright.core.reserve.search import best_first
+from zonewright.core.reserve import tuning
 
 ANYWHERE = {"OUTPUT": "TEMPORARY_OUTPUT"}
 
@@ -23,9 +23,9 @@ def study(tmp_path):
 
 @pytest.mark.parametrize("limit", [0, 600])
 def test_a_search_that_has_tried_all_does_not_ask_for_time(study, monkeypatch, limit):
-    monkeypatch.setattr(best_first, "LARGE", 0)
-    monkeypatch.setattr(best_first, "HUGE", 0)
-    monkeypatch.setattr(best_first, "polish", lambda *_: iter(()))
+    monkeypatch.setattr(tuning, "LARGE", 0)
+    monkeypatch.setattr(tuning, "HUGE", 0)
+    monkeypatch.setattr(tuning, "EDGE_WINDOW", 20)
     results = gis.run("designreserve", **study, TIME_LIMIT=limit, OPTIMALITY_GAP=0)
     said = " ".join(results["log"].warnings) + study["REPORT"].read_text()
     assert results["STATUS"] == "stopped" and results["GAP_PERCENT"] > 0

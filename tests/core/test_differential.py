@@ -3,7 +3,7 @@
 import pytest
 from differential.run import trials
 
-from zonewright.core.reserve.search import incumbent
+from zonewright.core.search import incumbent
 
 
 @pytest.mark.parametrize("first_seed", [0, 1000, 2000])
@@ -14,5 +14,5 @@ def test_no_invalid_plan_false_bound_or_crash(first_seed):
 
 
 def test_it_notices_a_search_that_gives_up_too_soon(monkeypatch):
-    monkeypatch.setattr(incumbent, "PROVEN", 0.5)
+    monkeypatch.setattr(incumbent, "TOLERANCE", 0.5)
     assert any("false" in each.fault for each in trials(200))

@@ -10,17 +10,19 @@ from zonewright.core.control import Control
 from zonewright.core.errors import ZonewrightError
 from zonewright.core.portfolio.methods import AlternativeSettings, Method, portfolio
 from zonewright.core.proof import require_unbeaten
-from zonewright.core.reserve.alternatives import ReserveSource
-from zonewright.core.reserve.front import reserve_front
-from zonewright.core.reserve.prices import pricing
+from zonewright.core.reserve import root, tuning
+from zonewright.core.reserve.analysis.alternatives import ReserveSource
+from zonewright.core.reserve.analysis.front import reserve_front
+from zonewright.core.reserve.bounds import lagrangian
+from zonewright.core.reserve.model import compile_model
 from zonewright.core.reserve.problem import Rules
-from zonewright.core.reserve.search import best_first, bounding
 from zonewright.core.reserve.solve import best_reserve
 from zonewright.core.site.criteria import criterion
 from zonewright.core.site.problem import SiteProblem
 from zonewright.core.site.search.top_sums import TopSums
 from zonewright.core.site.seeds import HmslSettings
 from zonewright.core.site.solve import SiteFinder, SiteMethod
+from zonewright.core.solvers.relaxation import WarmRelaxation
 from zonewright.core.zoning.problem import ZoningProblem
 from zonewright.core.zoning.search import several, single
 from zonewright.core.zoning.solve import weighted_sums
@@ -47,23 +49,23 @@ def reserve(seed, rules):
 
 def plant_in_reserves(where, plant, monkeypatch):
     if where == "first bound":
-        plant(best_first, "priced", lambda found: (10 * found[0], found[1]))
+        plant(root, "surrogate_bound", lambda found: (10 * found[0], found[1]))
     elif where == "relaxation":
-        plant(bounding.Bounding, "solve", lambda found: replace(found, bound=10 * found.bound))
+        plant(WarmRelaxation, "solve", lambda found: replace(found, bound=10 * found.bound))
     else:
-        monkeypatch.setattr(best_first, "LARGE", 0)
-        plant(pricing, "cheapest", lambda found: (found[0], 10 * found[1]))
+        monkeypatch.setattr(tuning, "LARGE", 0)
+        plant(lagrangian, "evaluate", lambda found: (found[0], 10 * found[1]))
 
 
 QUESTIONS = {
     "best": lambda problem, solver: best_reserve(problem, solver, 0, Control()),
     "alternatives": lambda problem, solver: portfolio(
-        ReserveSource(problem, solver),
+        ReserveSource(compile_model(problem), solver),
         AlternativeSettings(2, Method.BEST_THAT_DIFFER),
         0,
         Control(),
     ),
-    "front": lambda problem, solver: reserve_front(problem, 3, solver, 0, Control()),
+    "front": lambda problem, solver: reserve_front(compile_model(problem), 3, solver, 0, Control()),
 }
 
 

@@ -9,8 +9,9 @@ from zonewright.core.portfolio.methods import AlternativeSettings, Method
 from zonewright.core.report.page import Facts
 from zonewright.core.report.reserve import Plan, ReserveReport, reserve_html
 from zonewright.core.report.site import SiteReport, site_html
+from zonewright.core.reserve.analysis.front import reserve_front
 from zonewright.core.reserve.check import checked
-from zonewright.core.reserve.front import reserve_front
+from zonewright.core.reserve.model import compile_model
 from zonewright.core.reserve.problem import Rules
 from zonewright.core.reserve.targets import Targets
 from zonewright.core.site import check as site_check
@@ -35,7 +36,9 @@ def assert_whole(page):
 def test_a_front_of_reserves(solver):
     tiny, control = Tiny.random(1, Rules()), Control()
     problem = tiny.problem()
-    solutions = [each.solution for each in reserve_front(problem, 3, solver, 0, control)]
+    solutions = [
+        each.solution for each in reserve_front(compile_model(problem), 3, solver, 0, control)
+    ]
     plans = [
         Plan(np.flatnonzero(each.selected), checked(problem, each, control), 1.0, each.proof)
         for each in solutions

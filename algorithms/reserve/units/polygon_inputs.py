@@ -14,7 +14,7 @@ from scipy import sparse
 from ....core.arrays import Floats, Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError, first_few
-from ....core.reserve.faults import check_locks
+from ....core.reserve.analysis.diagnosis import check_locks
 from ....core.typed import parse_number
 from ...framework import parameters
 from ...framework.run import Run

@@ -15,7 +15,7 @@ from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
 from ....core.memory import check_grid_size
 from ....core.portfolio.comparison import Comparison
-from ....core.reserve.faults import check_locks
+from ....core.reserve.analysis.diagnosis import check_locks
 from ....core.solvers.waiting import abandoned_on_cancel
 from ....core.space.units import UnitGraph
 from ...framework import parameters

@@ -1,4 +1,7 @@
-"""Cuts for the radius: the reserve enters any set that blocks all short paths from its centre."""
+"""Length-bounded separator cuts, for the radius R.
+
+If every path of at most R steps from a possible centre to unit i meets S: pieces(S) ≥ x_i.
+"""
 
 from __future__ import annotations
 
@@ -6,19 +9,19 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...space.units import UnitGraph
-from .side import Side
+from .lifting import Side
 
-LEVELS = 4
-UNITS_PER_LEVEL = 6
+LEVELS = 4  # at which the point is rounded; each takes a search of the graph
+UNITS_PER_LEVEL = 6  # Further ones mostly share their separators.
 
 
-class Reach:
+class RadiusCuts:
     """For reserves whose centre is one of `centres`."""
 
-    def __init__(self, graph: UnitGraph, centres: Ints, radius: int, barred: Mask) -> None:
+    def __init__(self, graph: UnitGraph, centres: Ints, radius: int, fixed_out: Mask) -> None:
         self._graph, self._radius = graph, radius
-        self._centres = centres[~barred[centres]]
-        self._nearest = graph.steps(~barred, self._centres, radius).tolist()
+        self._centres = centres[~fixed_out[centres]]
+        self._nearest = graph.steps(~fixed_out, self._centres, radius).tolist()
 
     def add_cuts(self, side: Side, least_violation: float) -> None:
         value = side.value
@@ -38,7 +41,7 @@ class Reach:
             tried = 0
             for unit in units:
                 if unit not in covered:
-                    side.add(self._barrier(unit, arrival, holds), [unit], least_violation)
+                    side.add(self._separator(unit, arrival, holds), [unit], least_violation)
                     covered.update(self._graph.neighbours[unit])
                     tried += 1
                     if tried == UNITS_PER_LEVEL:
@@ -52,11 +55,11 @@ class Reach:
         arrival[self._centres] = 0
         return arrival
 
-    def _barrier(self, unit: int, arrival: list[float], held: list[bool]) -> list[int]:
+    def _separator(self, unit: int, arrival: list[float], held: list[bool]) -> list[int]:
         """Walks back from the unit, and stops wherever a short path first leaves the held units."""
         neighbours, nearest = self._graph.neighbours, self._nearest
         seen, front = {unit}, [unit]
-        barrier: list[int] = []
+        separator: list[int] = []
         for left in range(self._radius - 1, -1, -1):
             behind, front = front, []
             for node in behind:
@@ -64,5 +67,5 @@ class Reach:
                     if other not in seen and nearest[other] <= left:
                         seen.add(other)
                         blocks = not held[other] and arrival[other] <= left
-                        (barrier if blocks else front).append(other)
-        return barrier
+                        (separator if blocks else front).append(other)
+        return separator

@@ -12,10 +12,8 @@ from ...arrays import Floats, Ints, Mask
 from ...control import Control
 from ...search.options import Option
 from ...space.shape import RING, is_connected, stay_joined
+from .. import tuning
 from ..problem import SiteProblem
-
-COPIES, SWEEPS = 6, 500
-WIDTH = 50  # cells on either side of an exchange
 
 
 class Window:
@@ -90,11 +88,11 @@ def annealed(problem: SiteProblem, cells: Ints, seed: int, control: Control) -> 
     rng, start = np.random.default_rng(seed), window.mask(cells)
     level = window.values[start].mean()
     values = ((window.values - level) / side - 4).astype(np.float32)
-    x = np.repeat(start[None], COPIES, axis=0)
+    x = np.repeat(start[None], tuning.COPIES, axis=0)
     black = np.indices(start.shape).sum(axis=0) % 2 == 0
     noise = rng.logistic(size=2 * x.size).astype(np.float32)
-    price = np.zeros((COPIES, 1, 1), np.float32)
-    for heat in np.geomspace(1.3, 0.15, SWEEPS).tolist():
+    price = np.zeros((tuning.COPIES, 1, 1), np.float32)
+    for heat in np.geomspace(1.3, 0.15, tuning.SWEEPS).tolist():
         if control.expired():
             break
         for colour in (black, ~black):
@@ -115,7 +113,10 @@ def moves(
     window = Window(problem, option.units, 1)
     mask = window.mask(option.units)
     outside, gains = ~mask & (_beside(mask) > 0) & (window.values > -math.inf), window.gains(mask)
-    added, dropped = np.argsort(-gains[outside])[:WIDTH], np.argsort(gains[mask])[:WIDTH]
+    added, dropped = (
+        np.argsort(-gains[outside])[: tuning.MOVE_WIDTH],
+        np.argsort(gains[mask])[: tuning.MOVE_WIDTH],
+    )
     change, cells = gains[outside][added, None] - gains[mask][dropped], window.cells(outside)
 
     def make(move: int) -> Option[Ints] | None:

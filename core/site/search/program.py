@@ -56,11 +56,11 @@ class SiteProgram:
             caps = search.diversity.caps
             listed.append(Rows(search.diversity.rows(cells) @ x, np.full(len(caps), -np.inf), caps))
         if (
-            search.top < math.inf
+            search.greatest < math.inf
         ):  # Unless z is held from below too, it sinks to lower the objective.
             listed += [
                 Rows.of(x[first] + x[second] - z, upper=1),
-                Rows.of(weights[None], upper=search.top),
+                Rows.of(weights[None], upper=search.greatest),
             ]
         lower, upper = np.zeros(size), np.ones(size)
         lower[-1], upper[-1] = least_perimeter // 2, 2 * problem.size
@@ -69,15 +69,17 @@ class SiteProgram:
             Rows.stack(listed),
             lower,
             upper,
-            (place < count) | ((place == size - 1) & (search.pool is None)),
+            (place < count) | ((place == size - 1) & (search.incumbent.pool is None)),
             lazy=self._parted if connected else None,
-            priority=(place == size - 1) * 1 if search.pool is None else None,
+            priority=(place == size - 1) * 1 if search.incumbent.pool is None else None,
         )
 
     def relax(self) -> tuple[float, Ints]:
         """A bound, and the cells that the relaxation favours."""
         search = self._search
-        relaxed = search.solver.relaxation(self.program).solve(search.control, -search.cutoff)
+        relaxed = search.solver.relaxation(self.program).solve(
+            search.control, -search.incumbent.cutoff
+        )
         if relaxed.values is None:
             return -relaxed.bound, self._cells[:0]
         order = np.argsort(-relaxed.values[: len(self._cells)], kind="stable")
@@ -86,20 +88,23 @@ class SiteProgram:
     def solve(self, cutoff: float, nodes: int | None = None) -> tuple[float, bool]:
         """Offers its best site above the cutoff. Gives a bound, and whether it finished."""
         search, program = self._search, self.program
-        if search.pool is not None:
-            program = with_no_good_cuts(program, self._offer, lambda: -max(cutoff, search.cutoff))
-        gap = search.gap if search.gap >= 1 else 0.0  # A smaller one is in the cutoff.
+        if search.incumbent.pool is not None:
+            program = with_no_good_cuts(
+                program, self._offer, lambda: -max(cutoff, search.incumbent.cutoff)
+            )
+        # A smaller gap is in the cutoff.
+        gap_percent = search.incumbent.gap_percent if search.incumbent.takes_any_plan else 0.0
         limit = -cutoff if math.isfinite(cutoff) else None
-        result = search.solver.solve(program, search.control.quiet(), gap, limit, nodes)
+        result = search.solver.solve(program, search.control.quiet(), gap_percent, limit, nodes)
         if result.values is not None:
             self._offer(result.values)
-        return max(-result.bound, search.value), result.status is not Outcome.STOPPED
+        return max(-result.bound, search.incumbent.level), result.status is not Outcome.STOPPED
 
     def _offer(self, values: Floats) -> None:
         self._search.offer(self._cells[values[: len(self._cells)] > 0.5])
 
     def _parted(self, values: Floats) -> Rows | None:
-        """A part is smaller than the site, so with any of its cells comes one beside it."""
+        """Separator cuts: x_i ≤ Σ_{j ∈ N(S)} x_j, for a cell i of a part S of under M cells."""
         x = values[: len(self._cells)]
         inside = np.flatnonzero(x > 0.5)
         count, labels = csgraph.connected_components(self._adjacent[inside][:, inside])

@@ -3,81 +3,79 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...arrays import Ints
 from ...control import Control, Ticker
-from ...proof import require_unbeaten
+from ...search.incumbent import MAXIMISE, Incumbent
 from ...search.options import Diversity, Option
 from ...search.pool import SolutionPool
 from ...solvers.solver import Solver
 from ...space.shape import is_connected
+from .. import tuning
 from ..problem import SiteProblem
+from .top_sums import TopSums
 
-PROVEN = 1.4e-7  # A bound this close, in proportion, is well within what `optimal` allows.
+# Values that already pay for a share of the perimeter, each with that share. The tightest is first.
+Reparametrisations = list[tuple[TopSums, float]]
 
 
-@dataclass
 class Search:
-    problem: SiteProblem
-    solver: Solver
-    control: Control
-    gap: float  # a fraction of the objective
-    least: float = -math.inf  # A site must be above this.
-    diversity: Diversity = field(default_factory=Diversity)
-    pool: SolutionPool[Ints] | None = None  # It takes every site, and its last is the one to beat.
-    best: Option[Ints] | None = None
-    best_box: tuple[int, int, int, int] | None = None  # its first and last row and column
+    def __init__(
+        self,
+        problem: SiteProblem,
+        reparametrisations: Reparametrisations,
+        starts: Sequence[Ints],
+        solver: Solver,
+        control: Control,
+        gap_percent: float,
+        ceiling: float = math.inf,
+        diversity: Diversity | None = None,
+        pool: SolutionPool[Ints] | None = None,
+    ) -> None:
+        """The last three are for a portfolio."""
+        self.problem, self.reparametrisations, self.starts = problem, reparametrisations, starts
+        self.solver, self.control = solver, control
+        self.diversity = diversity or Diversity()
+        self.incumbent: Incumbent[Ints] = Incumbent(
+            gap_percent,
+            MAXIMISE,
+            ceiling,
+            least_term=problem.least_term,
+            scale=lambda _: problem.least_term,
+            pool=pool,
+        )
+        self.greatest = math.inf if pool is None else -pool.floor  # objective that is wanted
+        self.heuristic_control = control.share(tuning.FIRST_SITES_SHARE)
+        self.connected_bound = math.inf  # on the sites in one piece that beat the best so far
+        # Of the best site, if that is in one piece: its first and last row and column.
+        self.best_box: tuple[int, int, int, int] | None = None
+        self._ticker = Ticker(control)
 
-    def __post_init__(self) -> None:
-        self._ticker = Ticker(self.control)
+    @property
+    def bound(self) -> float:
+        return self.incumbent.bound
+
+    @property
+    def is_open(self) -> bool:
+        return not self.incumbent.is_optimal
 
     def tell(self, bound: float) -> None:
-        self._ticker.tell(-math.inf if self.best is None else self.value, bound)
-
-    @property
-    def top(self) -> float:
-        return math.inf if self.pool is None else -self.pool.floor
-
-    @property
-    def value(self) -> float:
-        if self.pool is not None:
-            return -self.pool.level
-        return self.least if self.best is None else -self.best.value
-
-    @property
-    def cutoff(self) -> float:
-        """A bound of at most this leaves no room for a better site."""
-        value = self.value
-        if value <= self.least:
-            return value
-        return value + PROVEN * abs(value) + 1e-10 * self.problem.least_term
-
-    @property
-    def goal(self) -> float:
-        """A bound of at most this is within the gap."""
-        value, gap = self.value, self.gap * (1 - 1e-6)
-        return max(self.cutoff, value + gap * abs(value)) if value > self.least else value
+        self._ticker.tell(-math.inf if self.incumbent.best is None else self.incumbent.value, bound)
 
     def offer(self, cells: Ints | None) -> None:
         problem = self.problem
         if cells is None or len(cells) != problem.size:
             return
-        option = Option(cells, cells, -problem.objective(cells))
-        if -option.value <= self.value or not self.diversity.allows(cells):
+        objective = problem.objective(cells)
+        if objective <= self.incumbent.level or not self.diversity.allows(cells):
             return
         in_one_piece = is_connected(cells, problem.width)
         if problem.connected and not in_one_piece:
             return
-        if self.pool is not None:
-            self.pool.offer(option)
-            return
-        rows, columns = np.divmod(cells, problem.width)
-        box = (int(rows[0]), int(rows[-1]), int(columns.min()), int(columns.max()))
-        self.best, self.best_box = option, box if in_one_piece else None
-
-    def require_covered(self, bound: float) -> None:
-        """For a bound on some sites, the best so far among them, that owes nothing to it."""
-        require_unbeaten(-self.value, -bound, self.problem.least_term)
+        if self.incumbent.offer(Option(cells, cells, -objective)):
+            rows, columns = np.divmod(cells, problem.width)
+            box = (int(rows[0]), int(rows[-1]), int(columns.min()), int(columns.max()))
+            self.best_box = box if in_one_piece else None

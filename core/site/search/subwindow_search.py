@@ -1,7 +1,11 @@
 """The proof for a site in one piece: branch and bound over its bounding box.
 
-A site whose box is h × w has a perimeter of at least 2(h + w), and at most the M best values in
-the box. A node is a range for each of the box's four sides (Lampert, Blaschko and Hofmann, 2008).
+A site whose box is h × w has a perimeter of at least 2(h + w). So, for values v′ that already pay a
+share p of the perimeter's cost:
+
+    objective ≤ (the M best v′ in the box) + w_N·M − (1 − p)·(w_N / 4)·2(h + w)
+
+A node is a range for each of the box's four sides (Lampert, Blaschko and Hofmann, 2008).
 """
 
 from __future__ import annotations
@@ -9,25 +13,17 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
+from .. import tuning
 from ..problem import least_perimeter
 from .local_search import improved
 from .program import SiteProgram
 from .state import Search
-from .top_sums import EXACT_CELLS, TopSums, best_sum
-
-# Values that already pay for a share of the perimeter, with that share.
-Reparametrisations = Sequence[tuple[TopSums, float]]
-
-LOOSE = 4  # A node whose boxes differ by no more rows and columns goes to the solver.
-MOST_CELLS = 2500  # in a program that is worth relaxing before the box is exact
-NODES = 200
-SPARE_SOLVES = 30  # Once within the gap, this many more often finish the proof.
+from .top_sums import TopSums, best_sum
 
 
 class Span(NamedTuple):
@@ -79,12 +75,8 @@ class _Node(NamedTuple):
 
 
 class SubwindowSearch:
-    def __init__(self, search: Search, reparametrisations: Reparametrisations) -> None:
-        self._search, self._problem, self._reparametrisations = (
-            search,
-            search.problem,
-            reparametrisations,
-        )
+    def __init__(self, search: Search) -> None:
+        self._search, self._problem = search, search.problem
         self._heap: list[_Node] = []
         self._order = itertools.count(0, -1)  # Among equal bounds, the newest comes first.
         self._earlier = [np.divmod(each, search.problem.width) for each in search.diversity.earlier]
@@ -92,18 +84,23 @@ class SubwindowSearch:
 
     def bound(self) -> float:
         """On every site in one piece that beats the best so far."""
-        search, heap, settled, spare = self._search, self._heap, -math.inf, float(SPARE_SOLVES)
+        search, heap, settled, spare = (
+            self._search,
+            self._heap,
+            -math.inf,
+            float(tuning.SPARE_SOLVES),
+        )
         rows, columns = (Span(0, n - 1, 0, n - 1) for n in self._problem.candidates.shape)
-        self._push(rows, columns, search.top, self._problem.size + 1)
-        while heap and (bound := -heap[0].negated_bound) > search.cutoff:
-            within = bound <= search.goal
+        self._push(rows, columns, search.greatest, self._problem.size + 1)
+        while heap and (bound := -heap[0].negated_bound) > search.incumbent.cutoff:
+            within = bound <= search.incumbent.gap_cutoff
             if search.control.expired() or (within and (spare <= 0 or not self._is_cheap())):
                 return max(bound, settled)
             search.tell(bound)
             node = heapq.heappop(heap)
             looseness = node.rows.looseness + node.columns.looseness
-            small = node.rows.longest * node.columns.longest <= MOST_CELLS
-            if looseness > LOOSE or (looseness and not small):
+            small = node.rows.longest * node.columns.longest <= tuning.MOST_CELLS
+            if looseness > tuning.LOOSE or (looseness and not small):
                 spare -= within / 100
                 self._split(node, bound)
                 continue
@@ -116,8 +113,10 @@ class SubwindowSearch:
                 bound = min(bound, tighter)
                 heapq.heappush(heap, node._replace(negated_bound=-bound, relaxed=True))
                 continue
-            cutoff = search.cutoff if self._is_cheap() else search.goal
-            tighter, finished = self._program(node).solve(cutoff, NODES if looseness else None)
+            cutoff = search.incumbent.cutoff if self._is_cheap() else search.incumbent.gap_cutoff
+            tighter, finished = self._program(node).solve(
+                cutoff, tuning.NODES if looseness else None
+            )
             if finished or not looseness:
                 settled = max(settled, min(bound, tighter))
             else:
@@ -126,7 +125,8 @@ class SubwindowSearch:
 
     def _is_cheap(self) -> bool:
         """Whether a proof beyond the gap is likely to cost little."""
-        return self._problem.size <= 100 and self._search.gap < 1 and self._search.top == math.inf
+        search, is_small = self._search, self._problem.size <= tuning.CHEAP_PROOF_CELLS
+        return is_small and not search.incumbent.takes_any_plan and search.greatest == math.inf
 
     def _split(self, node: _Node, bound: float) -> None:
         if node.rows.looseness >= node.columns.looseness:
@@ -137,7 +137,11 @@ class SubwindowSearch:
                 self._push(node.rows, columns, bound, node.most)
 
     def _push(self, down: Span, across: Span, bound: float, most: int) -> None:
-        size, side, cutoff = self._problem.size, self._problem.side_cost, self._search.cutoff
+        size, side, cutoff = (
+            self._problem.size,
+            self._problem.side_cost,
+            self._search.incumbent.cutoff,
+        )
         if down.longest < 1 or across.longest < 1:
             return
         height = max(down.shortest, -(-size // across.longest))
@@ -149,11 +153,11 @@ class SubwindowSearch:
         box = (rows.first_low, rows.last_high, columns.first_low, columns.last_high)
         best = self._search.best_box
         holds_best = best is not None and rows.holds(*best[:2]) and columns.holds(*best[2:])
-        for top_sums, paid in self._reparametrisations:
+        for top_sums, paid in self._search.reparametrisations:
             gain = self._within(top_sums, *box) + self._problem.most_for_shape
             step = 2 * side * (1 - paid)  # for each row or column of the box
             if holds_best:
-                self._search.require_covered(gain - step * half)
+                self._search.incumbent.require_covered(gain - step * half)
             bound = min(bound, gain - step * half)
             if bound <= cutoff:
                 return
@@ -164,7 +168,7 @@ class SubwindowSearch:
     def _within(self, top_sums: TopSums, top: int, bottom: int, left: int, right: int) -> float:
         """The least of the bounds that each earlier site's cap gives on its own."""
         bound = top_sums.within(top, bottom, left, right)
-        if not self._earlier or (bottom - top + 1) * (right - left + 1) > EXACT_CELLS:
+        if not self._earlier or (bottom - top + 1) * (right - left + 1) > tuning.EXACT_CELLS:
             return bound
         for (rows, columns), cap in zip(self._earlier, self._search.diversity.caps):
             if rows[0] > bottom or rows[-1] < top:

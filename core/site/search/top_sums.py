@@ -8,10 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...control import Control
-
-TILE = 16
-EXACT_CELLS = 12_000  # A larger box is bounded from sums over tiles.
-PRICES = 48
+from .. import tuning
 
 
 class TopSums:
@@ -19,21 +16,23 @@ class TopSums:
 
     def __init__(self, values: Floats, size: int, control: Control) -> None:
         self.values, self._size = values, size
-        if values.size <= EXACT_CELLS:
+        if values.size <= tuning.EXACT_CELLS:
             self.anywhere = best_sum(values, size)
             return
         sample = values.ravel()[:: 1 + values.size // 500_000]
         sample = np.sort(sample[sample > -math.inf] if sample.max() > -math.inf else [0.0])[::-1]
         first = max(1.0, size * len(sample) / values.size / 2)
-        ranks = np.geomspace(min(first, len(sample)), len(sample), PRICES).astype(int) - 1
+        ranks = (
+            np.geomspace(min(first, len(sample)), len(sample), tuning.MULTIPLIERS).astype(int) - 1
+        )
         prices = self._prices = np.unique(sample[ranks]).astype(float)
-        across = -(-values.shape[1] // TILE)
-        sums = np.zeros((1 + -(-len(values) // TILE), 1 + across, len(prices)))
-        for place, top in enumerate(range(0, len(values), TILE), 1):
+        across = -(-values.shape[1] // tuning.TILE)
+        sums = np.zeros((1 + -(-len(values) // tuning.TILE), 1 + across, len(prices)))
+        for place, top in enumerate(range(0, len(values), tuning.TILE), 1):
             control.check()
-            strip = values[top : top + TILE]
+            strip = values[top : top + tuning.TILE]
             columns, above = np.nonzero(strip > prices[0])[1], strip[strip > prices[0]]
-            bins = columns // TILE * len(prices) + np.searchsorted(prices, above) - 1
+            bins = columns // tuning.TILE * len(prices) + np.searchsorted(prices, above) - 1
             count, total = (
                 np.bincount(bins, each, across * len(prices)).reshape(across, -1)[:, ::-1].cumsum(1)
                 for each in (None, above)
@@ -48,10 +47,10 @@ class TopSums:
         """The box includes its last row and column, and may reach beyond the grid."""
         top, left = max(top, 0), max(left, 0)
         window = self.values[top : bottom + 1, left : right + 1]
-        if window.size <= EXACT_CELLS:
+        if window.size <= tuning.EXACT_CELLS:
             return best_sum(window, self._size)
-        upper, lower = top // TILE, -(-(top + window.shape[0]) // TILE)
-        first, last = left // TILE, -(-(left + window.shape[1]) // TILE)
+        upper, lower = top // tuning.TILE, -(-(top + window.shape[0]) // tuning.TILE)
+        first, last = left // tuning.TILE, -(-(left + window.shape[1]) // tuning.TILE)
         sums = self._sums
         excess = sums[lower, last] - sums[upper, last] - sums[lower, first] + sums[upper, first]
         return float((excess + self._noise + self._prices * self._size).min())

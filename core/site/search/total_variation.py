@@ -14,9 +14,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ...control import Control
+from .. import tuning
 
 BLOCK = 160  # Nothing is handed between blocks, so that each fits in the processor's cache.
-STEPS = 30
 
 
 def reparametrised(values: Floats, most: float, worth_it: float, control: Control) -> Floats:
@@ -59,7 +59,7 @@ def _handed(values: Floats, most: float) -> Floats:
             level[step:] += flow
         return level
 
-    for turn in range(STEPS):  # projected gradients, with momentum
+    for turn in range(tuning.TOTAL_VARIATION_STEPS):  # projected gradients, with momentum
         level = after(start.copy(), ahead)
         for way, (step, limit) in enumerate(zip(steps, limits)):
             new = ahead[way] + (level[: len(limit)] - level[step:]) * np.float32(1 / 8)

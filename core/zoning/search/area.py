@@ -122,6 +122,14 @@ class Area:
         return float(np.ptp(values) or np.abs(values).max() or 1.0)
 
     @cached_property
+    def granularity(self) -> float:
+        """The greatest whole number that divides every value, or 0."""
+        values = self.values
+        if np.abs(values).max() * self.max_cells > 2**40 or (values != np.round(values)).any():
+            return 0.0
+        return float(np.gcd.reduce(values.astype(np.int64)))
+
+    @cached_property
     def least_size(self) -> float:
         """Of any interest other than 0, or 0 if there is none."""
         sizes = np.abs(self.values[self.values != 0])

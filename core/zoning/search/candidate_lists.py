@@ -8,10 +8,10 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...control import Control
+from .. import tuning
 from .centre_tree import CentreTree
 from .selection import best_first, best_sums
 
-MAX_ENTRIES = 2_000_000
 TILE = 8
 
 
@@ -30,7 +30,7 @@ class CandidateLists:
 
     @property
     def room(self) -> int:
-        return MAX_ENTRIES // self._width - len(self.centres)
+        return tuning.MAX_LIST_ENTRIES // self._width - len(self.centres)
 
     def add(self, centres: Ints, control: Control) -> None:
         """Adds nothing if time runs out."""

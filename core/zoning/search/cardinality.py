@@ -1,4 +1,8 @@
-"""What any plan must have to beat the best so far."""
+"""What any plan must have to beat the best so far, from its number of cells alone.
+
+A plan of n cells has at most the sum V(n) of the n best values, and at least the spread D(n) of
+equal discs. So its objective is at most max over n of λ·V(n) − (1 − λ)·D(n).
+"""
 
 from __future__ import annotations
 
@@ -19,7 +23,7 @@ def min_interest(area: Area, search: Search) -> float:
     if weights.interest == 0:
         return -math.inf
     least = search.zones * float(area.least_spread[area.min_cells - 1])
-    return (search.exact_cutoff + weights.spread * least) / weights.interest
+    return (search.incumbent.cutoff + weights.spread * least) / weights.interest
 
 
 def max_spread(area: Area, search: Search) -> float:
@@ -31,7 +35,7 @@ def max_spread(area: Area, search: Search) -> float:
         total = math.inf
     else:
         most = float(area.most_interest[zones * area.min_cells - 1 :].max())
-        total = (weights.interest * most - search.value) / weights.spread
+        total = (weights.interest * most - search.incumbent.level) / weights.spread
     return total - (zones - 1) * float(area.least_spread[area.min_cells - 1]) + 1e-9
 
 
@@ -43,7 +47,7 @@ def bound_by_size(area: Area, search: Search) -> float:
 def zone_sizes(area: Area, search: Search) -> tuple[int, int] | None:
     """The least and greatest size of a zone, or None if no size will do."""
     totals, bounds = _by_size(area, search)
-    totals, others = totals[bounds > search.exact_cutoff], search.zones - 1
+    totals, others = totals[bounds > search.incumbent.cutoff], search.zones - 1
     if not len(totals):
         return None
     least = max(area.min_cells, int(totals[0]) - others * area.max_cells)

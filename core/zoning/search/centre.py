@@ -13,6 +13,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...space.shape import is_connected
+from .. import tuning
 from ..problem import Plan
 from .area import Area
 from .goal import WeightedRelaxation
@@ -23,9 +24,6 @@ from .patch import Patch
 from .program import ZoningProgram
 from .selection import best_selection, zone_gain
 from .state import Search
-
-MOAT_TRIES = 14
-SMALL_PROGRAM = 150  # variables; so quick that it is solved to the end, whatever the gap
 
 
 class Multipliers(NamedTuple):
@@ -59,7 +57,7 @@ class Centres:
             knapsack = self._knapsack(centre)
             bounds = knapsack.bounds(goal)
             yield float(bounds.max(initial=-math.inf))
-            useful = knapsack.sizes[bounds > search.exact_cutoff]
+            useful = knapsack.sizes[bounds > search.incumbent.cutoff]
             sizes = (int(useful[0]), int(useful[-1]))
         if area.problem.connected:
             yield from self._connected_steps(centre, sizes)
@@ -84,7 +82,7 @@ class Centres:
         stride, moves, failures = 1.0, [(0.0, 0.04), (0.0, -0.04)], 0
         if search.goal.has_side:
             moves += [(-1.0, 0.0), (1.0, 0.0)]
-        for _ in range(MOAT_TRIES * len(moves) // 4):
+        for _ in range(tuning.MOAT_TRIES * len(moves) // 4):
             yield bound
             octaves, discount = moves[0]
             trial = Multipliers(best.octaves + stride * octaves, best.discount + stride * discount)
@@ -97,10 +95,10 @@ class Centres:
                 if failures == len(moves):
                     stride, failures = stride / 2.5, 0
         yield bound
-        block = self._block(centre, sizes, best, search.exact_cutoff)
-        if len(block) <= SMALL_PROGRAM:
+        block = self._block(centre, sizes, best, search.incumbent.cutoff)
+        if len(block) <= tuning.SMALL_PROGRAM:
             yield ZoningProgram(area, [block], search).solve(exactly=True)
-        elif bound > (cutoff := search.cutoff):
+        elif bound > (cutoff := search.incumbent.gap_cutoff):
             block = self._block(centre, sizes, best, cutoff)
             yield max(cutoff, ZoningProgram(area, [block], search).solve())
 
@@ -108,7 +106,9 @@ class Centres:
         """Solves the zone as if it might fall apart, and gives that bound."""
         area, search, goal = self.area, self.search, self.search.goal
         if goal.has_side:
-            found = self._knapsack(centre).solve(goal, search.exact_cutoff, search.above)
+            found = self._knapsack(centre).solve(
+                goal, search.incumbent.cutoff, search.incumbent.cutoff_at
+            )
             if found is None:
                 return -math.inf
             value, units = found

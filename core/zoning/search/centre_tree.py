@@ -1,7 +1,8 @@
-"""Bounds on the weighted sum of one zone, for every centre at once.
+"""Branch and bound over the centres, for the weighted sum of one zone that may fall apart.
 
-Without connectedness the problem separates by centre. A quadtree over the centres bounds whole
-boxes, and only the boxes that can still matter are opened; at a leaf the values are exact.
+About centre k, the best zone takes the greatest gains g_ki = λ·v_i − (1 − λ)·d(k, i). For a box B
+of centres, d(B, i) ≤ d(k, i) in its place gives a bound on them all. A quadtree opens only the
+boxes that can still matter; at a leaf the values are exact.
 """
 
 from __future__ import annotations
@@ -14,16 +15,12 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...control import Control
+from .. import tuning
 from ..problem import length
 from .area import Area
 from .goal import Weights
 from .selection import best_first, best_selection, best_sums, margin
 from .shift_bound import shift_bounds
-
-LEAF_CENTRES = 64
-LEAF_ENTRIES, FEW_ENTRIES = 2_000_000, 25_000
-SWEEP_AFTER_LEAVES = (3, 40, 400)
-SWEEP_WORK_PER_CENTRE = 3_000  # additions; about what opening its boxes would cost
 
 # The negated bound, a tie-break, the centres, and the candidates for their zones.
 _Box = tuple[float, int, Ints, Ints]
@@ -110,21 +107,21 @@ class CentreTree:
                 return
         self._solve_leaf(centres, candidates)
         self._leaves += 1
-        if self._leaves in SWEEP_AFTER_LEAVES:
+        if self._leaves in tuning.SHIFT_BOUND_AFTER_LEAVES:
             self._sweep(control)
 
     def _is_leaf(self, centres: int, candidates: int) -> bool:
-        close_together = centres <= LEAF_CENTRES and candidates <= 40 * (
+        close_together = centres <= tuning.LEAF_CENTRES and candidates <= 40 * (
             self.area.max_cells + centres
         )
         return centres == 1 or centres * candidates <= (
-            LEAF_ENTRIES if close_together else FEW_ENTRIES
+            tuning.LEAF_ENTRIES if close_together else tuning.FEW_ENTRIES
         )
 
     def _sweep(self, control: Control) -> None:
         """Worth it only while many centres could still be the best."""
         open_centres = np.count_nonzero(self.bounds > self.best_gain)
-        work = open_centres * (SWEEP_WORK_PER_CENTRE + 20 * self.area.max_cells)
+        work = open_centres * (tuning.SHIFT_WORK_PER_CENTRE + 20 * self.area.max_cells)
         swept = shift_bounds(self.area, self.weights, self._margin, work, control)
         if swept is not None:
             np.minimum(self.bounds, swept, out=self.bounds)

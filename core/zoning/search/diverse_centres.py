@@ -13,14 +13,11 @@ from ...arrays import Floats, Ints, Mask
 from ...solvers.linear import solve_elastic
 from ...solvers.program import Program, Rows
 from ...space.shape import is_connected
+from .. import tuning
 from ..problem import Plan
-from .centre import SMALL_PROGRAM, Centres
-from .lagrangian import DISCOUNTS
+from .centre import Centres
 from .program import ZoningProgram
 from .selection import best_first, reduced_costs, zone_gain
-
-# For each cell by which a cap is broken, in multiples of what a whole zone could gain.
-PENALTY = 1e3
 
 
 class DiverseCentres(Centres):
@@ -59,7 +56,7 @@ class DiverseCentres(Centres):
             gains = gains - multipliers @ self._earlier[:, units]
             yield zone_gain(gains, root, sizes) + rebate
         plain = gains
-        for discount in DISCOUNTS if patch is not None else ():
+        for discount in tuning.DISCOUNTS if patch is not None else ():
             step = discount * weights.gain(area.value_range, -1.0)
             tighter = self._patch(centre).tightened(plain, sizes, step, search.control)
             gains = min(gains, tighter, key=lambda each: zone_gain(each, root, sizes))
@@ -73,14 +70,17 @@ class DiverseCentres(Centres):
                 centre, units[(losses <= spare) & (losses < math.inf) & (units != root)]
             )
 
-        if len(small := block(search.exact_cutoff)) <= SMALL_PROGRAM and search.top == math.inf:
+        if (
+            len(small := block(search.incumbent.cutoff)) <= tuning.SMALL_PROGRAM
+            and search.greatest == math.inf
+        ):
             yield ZoningProgram(area, [small], search).solve(exactly=True)
         else:
-            cutoff = search.cutoff
+            cutoff = search.incumbent.gap_cutoff
             yield max(cutoff, ZoningProgram(area, [block(cutoff)], search).solve())
 
     def _rebate(self, multipliers: Floats) -> float:
-        """Σ fee·cap, and what rounding may lose where a large fee cancels a large gain."""
+        """Σ multiplier·cap, and what rounding may lose where large terms cancel."""
         return float(multipliers @ (self.search.diversity.caps + 1e-15 * self.area.max_cells))
 
     def _best_multipliers(self, units: Ints, gains: Floats, root: int) -> Floats | None:
@@ -96,13 +96,13 @@ class DiverseCentres(Centres):
         limits = np.append(diversity.caps, [area.max_cells, -area.min_cells])
         rows = Rows(matrix, np.full(len(limits), -math.inf), limits)
         program = Program(-gains[places] / scale, rows, (places == root) * 1.0, ones, ones < 0)
-        penalty = PENALTY * area.max_cells
+        penalty = tuning.DIVERSITY_PENALTY * area.max_cells
         found = solve_elastic(program, len(diversity.caps), penalty, self.search.control)
         if found is None:
             return np.zeros(len(diversity.caps))
         multipliers = found.multipliers[: len(diversity.caps)]
         if rows.excess(found.values).max() > 1e-6:
-            # Farkas: no zone keeps the caps if, at these fees, each pays more than they allow.
+            # Farkas: no zone keeps the caps if, weighted by these multipliers, each exceeds them.
             paid = np.where(gains > -math.inf, -multipliers @ self._earlier[:, units], -math.inf)
             sizes = (area.min_cells, area.max_cells)
             if zone_gain(paid, root, sizes) + multipliers @ diversity.caps < -1e-9 * penalty:

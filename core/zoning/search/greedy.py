@@ -9,15 +9,11 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from ...arrays import Floats, Ints
+from .. import tuning
 from ..problem import Zone
 from .area import Area
 from .goal import Goal, Weights
 from .selection import best_first
-
-# Greedy growth cannot see past a poor cell, so it goes on to this many times the size, and the
-# tree is then pruned.
-OVERGROWTH = 4
-MAX_PRUNED_CELLS = 600
 
 
 def grow_zone(
@@ -31,7 +27,9 @@ def grow_zone(
     """A good zone of at most `room` cells about `centre`. It may break the side condition."""
     most = area.max_cells if room is None else min(room, area.max_cells)
     if area.problem.connected:
-        order, parents = _tree(area, centre, weights, taken, min(OVERGROWTH * most, most + 600))
+        order, parents = _tree(
+            area, centre, weights, taken, min(tuning.OVERGROWTH * most, most + 600)
+        )
     else:
         order, parents = np.delete(np.arange(len(area)), [centre, *taken]), []
         gains = weights.gain(area.values[order], area.distances(centre, order))
@@ -43,7 +41,7 @@ def grow_zone(
     chosen = order[:size]
     gains = weights.gain(*measures)
     missed = np.cumsum(np.sort(gains[1:])[::-1] - gains[1:])[max(area.min_cells - 2, 0) : most - 1]
-    if parents and most <= MAX_PRUNED_CELLS and (missed > 1e-9 * np.abs(gains).max()).any():
+    if parents and most <= tuning.MAX_PRUNED_CELLS and (missed > 1e-9 * np.abs(gains).max()).any():
         totals, subtree = _subtrees(parents, gains, measures, most)
         pruned_merit, size = _best_size(goal, totals, area.min_cells)
         if pruned_merit > merit:

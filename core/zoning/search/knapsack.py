@@ -1,6 +1,7 @@
 """The best zone for one centre under a side condition, without connectedness.
 
-It is a knapsack with a fixed number of items. Weighted sums bound each size, and dynamic
+It is a knapsack with a fixed number of items. For n cells and any slope s, the interest is at
+most s·S + the sum of the n greatest v_i − s·d_i, where S limits the spread. Dynamic
 programming explores the departures from the best weighted sum, the cheapest first.
 """
 
@@ -12,13 +13,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Floats, Ints
+from .. import tuning
 from .area import Area
 from .goal import COMPACTNESS, Goal
 from .selection import best_first
 
 _OCTAVES = np.array([0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 8, 16])
 SLOPES = np.exp2(np.concatenate([-_OCTAVES[::-1], [0], _OCTAVES]))
-MAX_STATES = 30_000
 
 
 class TooManyStates(Exception):
@@ -108,7 +109,7 @@ class Knapsack:
             alive = np.flatnonzero(states[3] + needed * loss[item] < bound - cutoff)
             if not len(alive):
                 break
-            if len(alive) > MAX_STATES:
+            if len(alive) > tuning.MAX_STATES:
                 raise TooManyStates
             kept = states[:, alive]
             states = np.concatenate([kept, kept + flips[:, item, None]], axis=1)

@@ -1,7 +1,11 @@
-"""Bounds on a plan of several zones, by putting a price on each cell.
+"""The Lagrangian relaxation of the rule that no cell is in two zones.
 
-The rule that no cell is used twice is relaxed. Each centre then takes its best cells at their
-prices, and the best centres, plus the sum of all prices, bound every plan.
+With a multiplier μ_i ≥ 0 on each cell, and g_ki the gain of cell i about centre k:
+
+    W_k(μ) = max over zones Z about k of Σ_{i ∈ Z} (g_ki − μ_i)
+    objective ≤ Σ μ_i + the sum of the c greatest W_k(μ)
+
+`worth` gives the W_k.
 """
 
 from __future__ import annotations
@@ -14,6 +18,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ...arrays import Floats, Ints
+from .. import tuning
 from ..problem import Zone
 from .candidate_lists import CandidateLists
 from .cardinality import max_spread
@@ -24,10 +29,6 @@ from .lbfgs import minimise_nonnegative
 from .patch import Patch
 from .selection import best_first, reduced_costs, zone_gain
 from .state import Search
-
-LEADERS_PER_ZONE = 40
-DISCOUNTS = (0.02, 0.07, 0.0, 0.15)  # to try for the moats, as shares of the range of values
-STAGES, STEPS_PER_STAGE = 6, 40
 
 
 class Lagrangian:
@@ -69,7 +70,9 @@ class Lagrangian:
         self._ceilings = self.worth(np.zeros(len(self.area)))  # Keep what the old rows prove.
         worth = np.where(self._listed.row >= 0, self.worth(), -math.inf)
         centres = best_first(worth, int(np.count_nonzero(worth > level)))
-        leaders = [level] * (LEADERS_PER_ZONE * self._search.zones)  # a heap of the best so far
+        leaders = [level] * (
+            tuning.LEADERS_PER_ZONE * self._search.zones
+        )  # a heap of the best so far
         for centre in centres.tolist():
             level = leaders[0]
             if worth[centre] <= level or self._search.control.expired():
@@ -87,7 +90,9 @@ class Lagrangian:
         """
         search, goal = self._search, Goal(self.tree.weights)
         worth = np.where(self._certified, -math.inf, self.worth())
-        centres = best_first(worth, int(np.count_nonzero(worth > search.above(level))))
+        centres = best_first(
+            worth, int(np.count_nonzero(worth > search.incumbent.cutoff_at(level)))
+        )
         zones: list[Zone] = []
         start, reach = FIRST_GUESS, max_spread(self.area, search)
         for centre in centres.tolist():
@@ -97,10 +102,12 @@ class Lagrangian:
             solver = Centres(self.area, alone, goal.relaxed(0.0), reach, start=start)
             bound = math.inf
             for step in solver.steps(centre):
-                if (bound := min(bound, step)) <= alone.exact_cutoff or search.control.expired():
+                if (
+                    bound := min(bound, step)
+                ) <= alone.incumbent.cutoff or search.control.expired():
                     break
-            self._ceilings[centre] = min(self._ceilings[centre], alone.rounded_down(bound))
-            self._certified[centre] = alone.plan is not None or bound > alone.exact_cutoff
+            self._ceilings[centre] = min(self._ceilings[centre], alone.incumbent.rounded(bound))
+            self._certified[centre] = alone.plan is not None or bound > alone.incumbent.cutoff
             zones += [] if alone.plan is None else alone.plan.zones
             start = solver.start
         return zones
@@ -156,11 +163,11 @@ class Lagrangian:
             return best <= target or control.expired()
 
         point, softness = self.multipliers[traded], (best - target) / zones / 8
-        for _ in range(STAGES):
+        for _ in range(tuning.SMOOTHING_STAGES):
             before = best
             function = partial(smoothed, softness=softness)
             point = minimise_nonnegative(
-                function, point, softness / area.max_cells, STEPS_PER_STAGE, done
+                function, point, softness / area.max_cells, tuning.STEPS_PER_STAGE, done
             )
             softness /= 2.5
             if done() or 0 < before - best < (best - target) / 50:
@@ -173,7 +180,7 @@ class Lagrangian:
         patch = Patch(area, centre, max_spread(area, search), search.goal.ignores_spread)
         plain = best = patch.gains(weights) - self.multipliers[patch.units]
         least = zone_gain(plain, patch.root, self._sizes)
-        for discount in DISCOUNTS:
+        for discount in tuning.DISCOUNTS:
             if least < enough:
                 break
             step = discount * weights.gain(area.value_range, -1.0)

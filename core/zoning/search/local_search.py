@@ -10,14 +10,12 @@ import numpy as np
 from ...arrays import Ints
 from ...control import Control
 from ...space.connectivity import cut_units, grid_graph
+from .. import tuning
 from ..problem import Plan, Zone
 from .area import Area
 from .goal import Goal
 from .selection import best_first
 from .state import Search
-
-# Beyond this many cells on either side of an exchange, only the most promising are paired.
-EXCHANGE_WIDTH = 150
 
 
 def improved(
@@ -60,7 +58,7 @@ def _best_move(area: Area, zone: Zone, goal: Goal, taken: Collection[int]) -> Zo
         """The choices on one side of an exchange; the last, −1, is to move no cell."""
         values, distances = area.values[units], area.distances(centre, units)
         objective = sign * goal.objective.gain(values, distances)
-        best = best_first(objective, EXCHANGE_WIDTH)
+        best = best_first(objective, tuning.EXCHANGE_WIDTH)
         side = sign * goal.side.gain(values, distances)[best]
         skip = 0.0 if may_skip else -math.inf
         return np.append(best, -1), np.append(objective[best], skip), np.append(side, 0.0)

@@ -1,4 +1,7 @@
-"""Bounds that respect connectedness, by dual ascent.
+"""Bounds that respect connectedness, by dual ascent. "Moats" is Goemans and Williamson's word.
+
+The cut x_i ≤ Σ_{j ∈ N(S)} x_j holds for each cell i of a set S without the root. Relaxed with a
+multiplier y ≥ 0, it takes y from the weight of i, and adds y to that of each cell round S.
 
 Give each cell a weight: its gain, less a price on size. A zone that holds a cell of a cluster of
 positive weights, and is not confined to it, also holds a cell of the ring round it. So the cluster

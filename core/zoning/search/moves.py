@@ -9,13 +9,12 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...search.options import Option
 from ...space.shape import is_connected
+from .. import tuning
 from ..problem import Plan
 from .area import Area
 from .goal import Goal
 from .selection import best_first
 from .state import option_of
-
-WIDTH = 50  # cells on either side of an exchange
 
 
 def moves(
@@ -30,7 +29,7 @@ def moves(
         sides = []
         for units, sign in ((np.setdiff1d(beside, [-1, *taken]), 1), (inside, -1)):
             gains = sign * goal.objective.gain(area.values[units], area.distances(centre, units))
-            best = best_first(gains, WIDTH)
+            best = best_first(gains, tuning.MOVE_WIDTH)
             sides.append((np.append(area.cells[units[best]], -1), np.append(gains[best], 0)))
         (added, gained), (dropped, saved) = sides
         size: Ints = len(inside) + (added >= 0)[:, None] - (dropped >= 0)

@@ -1,17 +1,19 @@
-"""Surveys at a ladder of slopes, kept from one solve to the next."""
+"""Bisection on the multiplier of a side condition, with a centre tree kept for each value tried.
+
+For any slope s > 0: max {interest : spread ≤ S} ≤ max (interest − s·spread) + s·S. The bound is
+convex in s, so the slopes tried are octaves, and the two either side of the least are used.
+"""
 
 from __future__ import annotations
 
 import math
 
 from ...control import Control
+from .. import tuning
 from .area import Area
 from .centre_tree import CentreTree
 from .goal import Goal, WeightedRelaxation, Weights
 from .knapsack import Knapsack
-
-LOWEST_OCTAVE, HIGHEST_OCTAVE = -26, 14
-MAX_KEPT_CENTRES = 4_000_000  # Beyond this, the oldest surveys are dropped to save memory.
 
 
 class CentreTrees:
@@ -27,7 +29,7 @@ class CentreTrees:
 
     def tree(self, weights: Weights, control: Control) -> CentreTree:
         if weights not in self._trees:
-            if len(self._trees) > max(2, MAX_KEPT_CENTRES // len(self.area)):
+            if len(self._trees) > max(2, tuning.MAX_KEPT_CENTRES // len(self.area)):
                 del self._trees[next(iter(self._trees))]
             self._trees[weights] = CentreTree(self.area, weights)
         self._trees[weights].find_best(control)
@@ -42,8 +44,8 @@ class CentreTrees:
         octave = self._last_octave
         if near is not None:
             octave = round(math.log2(near.weights.spread / self.area.value_range))
-        octave = min(max(octave, LOWEST_OCTAVE), HIGHEST_OCTAVE)
-        low, high, stride = LOWEST_OCTAVE - 1, HIGHEST_OCTAVE + 1, 1
+        octave = min(max(octave, tuning.LOWEST_OCTAVE), tuning.HIGHEST_OCTAVE)
+        low, high, stride = tuning.LOWEST_OCTAVE - 1, tuning.HIGHEST_OCTAVE + 1, 1
         while high - low > 1:
             tree = self.tree(goal.relaxed(self.slope(octave)).weights, control)
             if goal.wants_steeper(*tree.best):
@@ -56,6 +58,8 @@ class CentreTrees:
             middle = (low + high) // 2
             octave = min(low + stride, middle) if low == octave else max(high - stride, middle)
             stride = stride + 1 if stride < 3 else 2 * stride
-        octaves = [each for each in (low, high) if LOWEST_OCTAVE <= each <= HIGHEST_OCTAVE]
+        octaves = [
+            each for each in (low, high) if tuning.LOWEST_OCTAVE <= each <= tuning.HIGHEST_OCTAVE
+        ]
         self._last_octave = octaves[0]
         return [goal.relaxed(self.slope(each)) for each in octaves]

@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ...arrays import Ints
 from ...space.shape import is_connected
+from .. import tuning
 from ..problem import Plan, Zone, ZoningProblem
 from .area import Area
 from .centre_tree import CentreTree
@@ -17,8 +18,6 @@ from .greedy import grow_zone
 from .local_search import improved
 from .selection import best_selection
 from .state import Search
-
-MAX_REASSIGNED_CELLS = 1_500  # The assignment takes cubic time.
 
 
 def most_interesting(area: Area, search: Search) -> Plan:
@@ -130,7 +129,7 @@ def _reassigned(problem: ZoningProblem, plan: Plan) -> Plan:
     cells = np.setdiff1d(np.concatenate([zone.cells for zone in plan.zones]), centres)
     places = min(problem.max_cells - 1, len(cells))
     fits = problem.min_cells - 1 <= len(cells) / len(centres) <= places
-    if not (fits and 0 < len(cells) * len(centres) * places <= MAX_REASSIGNED_CELLS**2):
+    if not (fits and 0 < len(cells) * len(centres) * places <= tuning.MAX_REASSIGNED_CELLS**2):
         return plan
     distances = problem.distances(centres, cells)
     # A zone's first places are so cheap that they are always filled: that is its least size.

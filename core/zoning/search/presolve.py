@@ -1,4 +1,8 @@
-"""Drops the cells that no plan with enough interest can use, whatever its spread."""
+"""Presolve: drops the cells that no plan with enough interest can use, whatever its spread.
+
+A better plan needs an interest of at least I. A cell goes if v + (the best M − 1 others) < I, or if
+the moats bound every connected zone that holds it below I, less what the other zones can bring.
+"""
 
 from __future__ import annotations
 
@@ -9,27 +13,21 @@ import numpy as np
 
 from ...arrays import Floats
 from ...control import Control
+from .. import tuning
 from .area import Area
 from .cardinality import min_interest, zone_sizes
 from .goal import Weights
 from .moats import grow_moats
 from .multiplier_bisection import CentreTrees
-from .state import Search
-
-# Prices on size to try, as steps below the mean value that a zone needs.
-PRICE_STEPS = (0.0, 0.15, 0.3, 0.6, 1.0, 1.6, 2.5)
-WORK_PER_CELL, MAX_WORK = 12, 2_000_000
+from .state import Region, Search
 
 
-def presolved(trees: CentreTrees, search: Search) -> tuple[CentreTrees, Floats] | None:
-    """Where a better plan must lie, and for each centre there a bound on its zone's interest.
-
-    If there is no better plan, it closes the search and gives None.
-    """
-    area = trees.area
+def presolve(region: Region) -> bool:
+    """Shrinks the region, or closes the search. Says whether the region has new trees."""
+    trees, search, area = region.trees, region.search, region.area
     if (sizes := zone_sizes(area, search)) is None:
-        search.bound_better_plans(-math.inf)
-        return None
+        search.incumbent.add_bound_under_cutoff(-math.inf)
+        return False
     needed = min_interest(area, search)
     needed -= 1e-11 * abs(needed)
     useful = area.values >= _least_useful_value(area, needed, sizes, search.zones)
@@ -39,17 +37,18 @@ def presolved(trees: CentreTrees, search: Search) -> tuple[CentreTrees, Floats] 
     if problem.connected and math.isfinite(needed):
         left, ceilings = _fix_by_moats(left, ceilings, needed, search)
     if len(left) < search.zones * left.min_cells:
-        search.bound_better_plans(-math.inf)
-        return None
+        search.incumbent.add_bound_under_cutoff(-math.inf)
+        return False
     if search.goal.ignores_spread:  # The centre is then the zone's best cell.
         counts = np.where(left.values > 0, left.max_cells, left.min_cells)
         ceilings = np.minimum(ceilings, left.values * counts)
     if len(left) < len(area) / 2:
-        return CentreTrees(left), ceilings
-    # Too little has gone to pay for new surveys.
-    by_unit = np.full(len(area), -math.inf)
-    by_unit[area.units(left.cells)] = ceilings
-    return trees, by_unit
+        region.trees, region.ceilings = CentreTrees(left), ceilings
+        return True
+    # Too little has gone to pay for new trees.
+    region.ceilings = np.full(len(area), -math.inf)
+    region.ceilings[area.units(left.cells)] = ceilings
+    return False
 
 
 def gain_ceilings(area: Area, weights: Weights, ceilings: Floats) -> Floats:
@@ -64,7 +63,7 @@ def _fix_by_moats(
 ) -> tuple[Area, Floats]:
     """The area that is left, and for each unit a bound on the interest of a zone that holds it."""
     control, others = search.control, search.zones - 1
-    for step in PRICE_STEPS:
+    for step in tuning.SIZE_MULTIPLIER_STEPS:
         if not len(area):
             break
         np.minimum(ceilings, _by_group(area), out=ceilings)
@@ -103,7 +102,12 @@ def _by_moats(area: Area, price: float, control: Control) -> Floats | None:
         return None
     weights = np.full(area.index.shape, -math.inf)
     weights[area.rows, area.columns] = area.values - price
-    moats = grow_moats(weights, None, control, min(WORK_PER_CELL * len(area) + 50_000, MAX_WORK))
+    moats = grow_moats(
+        weights,
+        None,
+        control,
+        min(tuning.MOAT_WORK_PER_CELL * len(area) + 50_000, tuning.MAX_MOAT_WORK),
+    )
     if moats is None:
         return None
     ceilings = moats.ceilings.reshape(weights.shape)[area.rows, area.columns]

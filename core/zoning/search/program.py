@@ -13,6 +13,7 @@ from ...arrays import Floats, Ints
 from ...solvers.no_goods import with_no_good_cuts
 from ...solvers.program import Program, Rows
 from ...space.connectivity import Graph, grid_graph, rooted_cuts
+from .. import tuning
 from ..problem import Plan
 from .area import Area
 from .state import Search
@@ -34,6 +35,11 @@ class ZoningProgram:
     def solve(self, exactly: bool = False) -> float:
         """Offers the search the best plan here, and gives a bound on all the plans here."""
         search, size = self._search, len(self._units)
+        incumbent = search.incumbent
+
+        def cutoff() -> float:
+            return incumbent.cutoff if exactly else incumbent.gap_cutoff
+
         program = Program(
             objective=search.goal.objective.gain(self._interest, self._spread),
             rows=Rows.stack(self._rows()),
@@ -43,19 +49,18 @@ class ZoningProgram:
             maximise=True,
             lazy=self._broken_rows if self._graphs or search.goal.has_side else None,
         )
-        if search.pool is not None:
+        if search.incumbent.pool is not None:
             program = with_no_good_cuts(
                 replace(program, lazy=self._broken_or_off_centre),
                 lambda values: search.offer(self._plan(values)),
-                lambda: search.exact_cutoff if exactly else search.cutoff,
+                cutoff,
             )
-        # The solver's tolerances blur the edge of a gap, so it is given a little less.
-        gap, cutoff = (0.0, search.exact_cutoff) if exactly else (0.9 * search.gap, search.cutoff)
-        result = search.solver.solve(program, search.control, gap, cutoff)
+        gap_percent = 0.0 if exactly else tuning.SOLVER_GAP_SHARE * incumbent.gap_percent
+        result = search.solver.solve(program, search.control, gap_percent, cutoff())
         if result.values is not None:
             search.offer(self._plan(result.values))
-        if search.pool is not None:
-            return max(result.bound, search.exact_cutoff if exactly else search.cutoff)
+        if search.incumbent.pool is not None:
+            return max(result.bound, cutoff())
         return result.bound
 
     def _rows(self) -> list[Rows]:
@@ -86,9 +91,9 @@ class ZoningProgram:
         if diversity := self._search.diversity:
             earlier = diversity.rows(area.cells[self._units])
             rows.append(Rows(earlier, np.full(len(diversity.caps), -np.inf), diversity.caps))
-        if self._search.top < np.inf:
+        if self._search.greatest < np.inf:
             gains = goal.objective.gain(self._interest, self._spread)
-            rows.append(Rows.of(gains[None, :], upper=self._search.top))
+            rows.append(Rows.of(gains[None, :], upper=self._search.greatest))
         supports = [
             (start + unit, [start + other for other in neighbours])
             for start, graph in zip(centres.tolist(), self._graphs)

@@ -1,4 +1,4 @@
-"""Several zones: bound the plan by prices on cells, then solve ever wider programs."""
+"""Several zones: a Lagrangian bound, then ever wider programs. The schedule is at the end."""
 
 from __future__ import annotations
 
@@ -7,6 +7,9 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...search.incumbent import TOLERANCE
+from ...search.schedule import Step, run_schedule
+from .. import tuning
 from ..problem import Plan, Zone
 from .cardinality import bound_by_size
 from .goal import INTEREST, Goal, WeightedRelaxation
@@ -21,84 +24,100 @@ from .placement import (
     packed,
     taken_units,
 )
-from .presolve import gain_ceilings, presolved
+from .presolve import gain_ceilings, presolve
 from .program import ZoningProgram
 from .selection import best_first
 from .single import solve_single
-from .state import TOLERANCE, Search
+from .state import Region, Search
 
-WHOLE_PROGRAM_CELLS = 16  # So few cells go straight into the published program.
-PRICING_ROUNDS = 2
-SLOPE_TRIES = 5
-RELOCATION_CENTRES = 60  # to try in each sweep over the zones
-CENTRES_PER_ZONE = 4  # in the first program
+
+class _SeveralZones(Region):
+    best_relaxation: tuple[Lagrangian, WeightedRelaxation] | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return not self.incumbent.is_within_gap
 
 
 def solve_several(trees: CentreTrees, search: Search) -> None:
-    goal, control, area = search.goal, search.control, trees.area
-    if goal.ignores_spread and not area.problem.connected and not search.restricted:
-        search.offer(most_interesting(area, search))
-        search.bound_every_plan(bound_by_size(area, search))
-        return
-    each_zone = goal.beside([], search.zones)
-    relaxations = trees.bracket(each_zone, control)
-    _start(trees, relaxations, search)
-    if search.finished():
-        return
-    if area.problem.connected and (goal.has_side or goal.ignores_spread):
-        _bound_one_zone(trees, search)
-    if (left := presolved(trees, search)) is None:
-        return
-    if left[0] is not trees:
-        relaxations = left[0].bracket(each_zone, control, relaxations[0])
-    area = left[0].area
-    if len(area) <= WHOLE_PROGRAM_CELLS:
-        blocks = [np.append(k, np.delete(np.arange(len(area)), k)) for k in range(len(area))]
-        search.bound_better_plans(ZoningProgram(area, blocks, search).solve(exactly=True))
-        return
-    _widen(*_best_lagrangian(*left, relaxations[0].weights.spread, search), search)
+    area = trees.area
+    if search.goal.ignores_spread and not area.problem.connected and not search.restricted:
+        search.offer(most_interesting(area, search))  # The best cells, in any zones, are optimal.
+        search.incumbent.add_bound(bound_by_size(area, search))
+    else:
+        run_schedule(SCHEDULE, _SeveralZones(trees, search))
 
 
-def _start(trees: CentreTrees, relaxations: list[WeightedRelaxation], search: Search) -> None:
+def _bisect_multiplier(region: _SeveralZones) -> None:
+    search, last = region.search, region.relaxations[0] if region.relaxations else None
+    each_zone = search.goal.beside([], search.zones)
+    region.relaxations = region.trees.bracket(each_zone, region.control, last)
+
+
+def _presolve(region: _SeveralZones) -> None:
+    if presolve(region):
+        _bisect_multiplier(region)
+
+
+def _is_tiny(region: _SeveralZones) -> bool:
+    return len(region.area) <= tuning.WHOLE_PROGRAM_CELLS
+
+
+def _solve_whole_program(region: _SeveralZones) -> None:
+    units = np.arange(len(region.area))
+    blocks = [np.append(centre, np.delete(units, centre)) for centre in units]
+    bound = ZoningProgram(region.area, blocks, region.search).solve(exactly=True)
+    region.incumbent.add_bound_under_cutoff(bound)
+
+
+def _place_one_by_one(region: _SeveralZones) -> None:
     """Finds a good plan, and the bound of zones that may all lie in the best place."""
+    trees, search = region.trees, region.search
     area, plans = trees.area, [search.plan]
-    search.bound_every_plan(bound_by_size(area, search))
-    for each in relaxations:
+    search.incumbent.add_bound(bound_by_size(area, search))
+    for each in region.relaxations:
         tree = trees.tree(each.weights, search.control)
         relaxation = search.goal.relaxed(each.weights.spread)
-        search.bound_every_plan(relaxation.bound(search.zones * float(tree.bounds.max())))
+        search.incumbent.add_bound(relaxation.bound(search.zones * float(tree.bounds.max())))
         plans += [one_by_one(tree, search, spacing) for spacing in (1.6, 2.3)]
     for plan in filter(None, plans if any(plans) else [packed(area, search)]):
         search.offer(improve_plan(area, plan, search))
 
 
-def _bound_one_zone(trees: CentreTrees, search: Search) -> None:
+def _one_zone_helps(region: _SeveralZones) -> bool:
+    goal = region.search.goal
+    return region.area.problem.connected and (goal.has_side or goal.ignores_spread)
+
+
+def _bound_one_zone(region: _SeveralZones) -> None:
     """The less that one zone can bring, the more that each of the others must."""
+    trees, search = region.trees, region.search
     if math.isinf(trees.most_in_one_zone):
         alone = search.for_one_zone(Goal(INTEREST), -math.inf)
-        alone.control = alone.control.share(0.3)
+        alone.control = alone.control.share(tuning.ONE_ZONE_SHARE)
         solve_single(trees, alone)
-        trees.most_in_one_zone = alone.final_bound + 2 * TOLERANCE * abs(alone.final_bound)
+        bound = alone.incumbent.proven_bound
+        trees.most_in_one_zone = bound + 2 * TOLERANCE * abs(bound)
 
 
-def _best_lagrangian(
-    trees: CentreTrees, ceilings: Floats, slope: float, search: Search
-) -> tuple[Lagrangian, WeightedRelaxation]:
+def _relax(region: _SeveralZones) -> None:
     """Under a side condition, searches for the slope that gives the lowest bound."""
-    goal, area = search.goal, trees.area
+    trees, ceilings, search = region.trees, region.ceilings, region.search
+    goal, area, slope = search.goal, trees.area, region.relaxations[0].weights.spread
     multipliers: Floats = np.zeros(len(area))
-    best: tuple[Lagrangian, WeightedRelaxation] | None = None
     least = math.inf
     stride, was_steeper = 0.5, None
-    for _ in range(SLOPE_TRIES if goal.has_side else 1):
+    for _ in range(tuning.SLOPE_TRIES if goal.has_side else 1):
         relaxation = goal.relaxed(slope)
         tree = trees.tree(relaxation.weights, search.control)
         lagrangian = Lagrangian(
             tree, gain_ceilings(area, tree.weights, ceilings), multipliers, search
         )
         mix = _optimise_multipliers(lagrangian, relaxation, search)
-        if (bound := relaxation.bound(lagrangian.bound()[0])) < least or best is None:
-            best, least = (lagrangian, relaxation), bound
+        if (
+            bound := relaxation.bound(lagrangian.bound()[0])
+        ) < least or region.best_relaxation is None:
+            region.best_relaxation, least = (lagrangian, relaxation), bound
         if search.finished() or mix is None:
             break
         steeper = goal.wants_steeper(*mix)
@@ -106,15 +125,14 @@ def _best_lagrangian(
             stride /= 2  # The best slope has been passed.
         slope *= 2 ** (stride if steeper else -stride)
         multipliers, was_steeper = lagrangian.multipliers, steeper
-    return best or (lagrangian, relaxation)
 
 
 def _optimise_multipliers(
     lagrangian: Lagrangian, relaxation: WeightedRelaxation, search: Search
 ) -> tuple[float, float] | None:
-    """Lowers the market's bound, and improves the plan by it. Gives the relaxation's optimum."""
+    """Lowers the Lagrangian bound, and improves the plan by it. Gives the relaxation's optimum."""
     weights, mix = relaxation.weights, None
-    for _ in range(PRICING_ROUNDS):
+    for _ in range(tuning.MULTIPLIER_ROUNDS):
         zones = () if search.plan is None else search.plan.zones
         level = min((weights.gain(zone.interest, zone.spread) for zone in zones), default=-math.inf)
         # A centre below the plan's worst zone is unlikely to count towards the bound.
@@ -125,8 +143,8 @@ def _optimise_multipliers(
             lagrangian.tighten_above(level)
             _relocate(lagrangian, search)
         if not search.finished():
-            mix = lagrangian.minimise(relaxation.gain_for(search.cutoff)) or mix
-        search.bound_better_plans(relaxation.bound(lagrangian.bound()[0]))
+            mix = lagrangian.minimise(relaxation.gain_for(search.incumbent.gap_cutoff)) or mix
+        search.incumbent.add_bound_under_cutoff(relaxation.bound(lagrangian.bound()[0]))
         if search.finished():
             break
     return mix
@@ -138,32 +156,40 @@ def _relocate(lagrangian: Lagrangian, search: Search) -> None:
     prohibitive = 1e6 * weights.gain(float(np.abs(area.values).max()), -1.0) or 1.0
     place = unchanged = 0
     while search.plan and unchanged < area.problem.zones and not search.control.expired():
-        before, place = search.value, (place + 1) % area.problem.zones
+        before, place = search.incumbent.level, (place + 1) % area.problem.zones
         others = search.plan.zones[:place] + search.plan.zones[place + 1 :]
         multipliers = np.zeros(len(area))
         multipliers[taken_units(area, others)] = prohibitive
         worth, moved = lagrangian.worth(multipliers), search.plan.zones[place]
-        centres = best_first(worth, max(4, RELOCATION_CENTRES // search.zones))
+        centres = best_first(worth, max(4, tuning.RELOCATION_CENTRES // search.zones))
         if not search.goal.has_side:
             centres = centres[
-                worth[centres] > search.above(weights.gain(moved.interest, moved.spread))
+                worth[centres]
+                > search.incumbent.cutoff_at(weights.gain(moved.interest, moved.spread))
             ]
         if (zone := best_beside(area, centres.tolist(), others, weights, search)) is not None:
             search.offer(Plan.of([*others, zone]))
-        unchanged = 0 if search.value > search.above(before) else unchanged + 1
+        unchanged = (
+            0 if search.incumbent.level > search.incumbent.cutoff_at(before) else unchanged + 1
+        )
     if search.plan is not None:
         search.offer(improve_plan(area, search.plan, search))
 
 
-def _widen(lagrangian: Lagrangian, relaxation: WeightedRelaxation, search: Search) -> None:
-    """Solves the plans within some slack of the market's bound; any other is that far below it."""
-    area, first = lagrangian.area, search.bound
-    count, slack = CENTRES_PER_ZONE * search.zones, 0.0
+def _solve_ever_wider_programs(region: _SeveralZones) -> None:
+    """Reduced-cost fixing: a plan that is not within some slack of the bound is that far below."""
+    if region.best_relaxation is None:
+        return
+    (lagrangian, relaxation), search = region.best_relaxation, region.search
+    area, first = lagrangian.area, search.incumbent.bound
+    count, slack = tuning.CENTRES_PER_ZONE * search.zones, 0.0
     pool: list[Zone] = []
     while not search.finished():
-        search.report(first, search.bound)
+        search.report(first, search.incumbent.bound)
         gain, level = lagrangian.bound()
-        needed = gain - relaxation.gain_for(search.cutoff)  # the slack that leaves nothing out
+        needed = gain - relaxation.gain_for(
+            search.incumbent.gap_cutoff
+        )  # the slack that leaves nothing out
         slack = min(needed, max(slack, needed / 8))
         lagrangian.tree.refine(level - slack, search.control)
         if area.problem.connected:
@@ -174,12 +200,12 @@ def _widen(lagrangian: Lagrangian, relaxation: WeightedRelaxation, search: Searc
             inside = -math.inf
             if len(blocks) >= search.zones:
                 inside = ZoningProgram(area, blocks, search).solve()
-            search.bound_better_plans(max(inside, relaxation.bound(gain - slack)))
+            search.incumbent.add_bound_under_cutoff(max(inside, relaxation.bound(gain - slack)))
             if slack == needed:
                 return
             count, slack = count * (2 if len(blocks) == count else 1), 2 * slack
             _relocate(lagrangian, search)
-        search.bound_better_plans(relaxation.bound(lagrangian.bound()[0]))
+        search.incumbent.add_bound_under_cutoff(relaxation.bound(lagrangian.bound()[0]))
 
 
 def _blocks(
@@ -195,3 +221,14 @@ def _blocks(
         if block is not None and len(block) >= lagrangian.area.min_cells:
             blocks.append(block)
     return blocks, slack
+
+
+SCHEDULE: list[Step[_SeveralZones]] = [
+    Step("multiplier bisection", _bisect_multiplier, urgent=True),
+    Step("zones one by one", _place_one_by_one, urgent=True),
+    Step("bound on one zone", _bound_one_zone, _one_zone_helps),
+    Step("presolve", _presolve),
+    Step("published program", _solve_whole_program, _is_tiny),
+    Step("Lagrangian bound", _relax, lambda region: not _is_tiny(region)),
+    Step("ever wider programs", _solve_ever_wider_programs, lambda region: not _is_tiny(region)),
+]

@@ -1,4 +1,7 @@
-"""A bound for every centre from shifted copies of the raster. On noise, boxes bound nothing."""
+"""A bound for every centre from shifted copies of the raster. On noise, boxes bound nothing.
+
+With a multiplier p on size: gain(k) ≤ max(p·l, p·u) + (g_kk − p) + Σ_{i ≠ k} max(g_ki − p, 0).
+"""
 
 from __future__ import annotations
 

@@ -12,8 +12,9 @@ from zonewright.core.errors import ZonewrightError
 from zonewright.core.portfolio.comparison import Comparison
 from zonewright.core.portfolio.methods import AlternativeSettings, Method, portfolio
 from zonewright.core.proof import Proof, Status
-from zonewright.core.reserve.alternatives import ReserveSource
+from zonewright.core.reserve.analysis.alternatives import ReserveSource
 from zonewright.core.reserve.check import checked
+from zonewright.core.reserve.model import compile_model
 from zonewright.core.reserve.problem import Rules, Solution
 from zonewright.core.search.options import Answer
 from zonewright.core.zoning.alternatives import ZoningSource
@@ -42,7 +43,7 @@ def check_reserves(tiny, wishes, solver):
         return
     selections = (frozenset(np.flatnonzero(each).tolist()) for each in chosen)
     plans = dict(zip(selections, cost + tiny.weight * perimeter))
-    found = portfolio(ReserveSource(tiny.problem(), solver), wishes, 0, Control())
+    found = portfolio(ReserveSource(compile_model(tiny.problem()), solver), wishes, 0, Control())
     assert_each_step_is_best(found, wishes, plans)
 
 
@@ -118,7 +119,11 @@ class PoorStart(ReserveSource):
 
 def portfolio_of_worse(problem, solver):
     wishes = AlternativeSettings(1, Method.NEXT_BEST, min_loss=5, max_loss=50)
-    return portfolio(ReserveSource(problem, solver), wishes, 0, Control()).members[1].option
+    return (
+        portfolio(ReserveSource(compile_model(problem), solver), wishes, 0, Control())
+        .members[1]
+        .option
+    )
 
 
 @pytest.mark.parametrize("method", [Method.BEST_THAT_DIFFER, Method.NEXT_BEST])
@@ -139,7 +144,9 @@ def test_a_short_time_still_gives_every_alternative(solver, method):
         random.uniform(1, 9, shape), amounts, targets, none, none, 2, Rules(True)
     ).problem()
     wishes = AlternativeSettings(3, method, max_loss=30)
-    members = portfolio(ReserveSource(problem, solver), wishes, 0, Control().within(1.5)).members
+    members = portfolio(
+        ReserveSource(compile_model(problem), solver), wishes, 0, Control().within(1.5)
+    ).members
     assert len(members) == 4 and any(each.proof.status is Status.TIME_LIMIT for each in members)
     for each in members:
         checked(problem, Solution(each.option.plan, each.proof), Control())

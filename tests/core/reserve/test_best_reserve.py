@@ -10,11 +10,12 @@ from every_reserve import Tiny
 from zonewright.core.control import Control
 from zonewright.core.errors import Cancelled, ZonewrightError
 from zonewright.core.proof import Status
+from zonewright.core.reserve import tuning
 from zonewright.core.reserve.check import checked
+from zonewright.core.reserve.export import compact_formulation
+from zonewright.core.reserve.model import compile_model
 from zonewright.core.reserve.problem import Rules
-from zonewright.core.reserve.search import branch
 from zonewright.core.reserve.solve import best_reserve
-from zonewright.core.reserve.whole_model import whole_model
 from zonewright.core.samples.reserve import ReserveRecipe
 
 MIXES = [
@@ -66,7 +67,7 @@ def test_every_mix_of_rules_equals_brute_force(any_solver, rules):
 
 @pytest.mark.parametrize("rules", MIXES, ids=str)
 def test_kernels_and_probing_equal_brute_force(solver, rules, monkeypatch):
-    monkeypatch.setattr(branch, "FIRST_KERNEL", 2)
+    monkeypatch.setattr(tuning, "FIRST_KERNEL", 2)
     first = 1000 + 5 * MIXES.index(rules)
     for seed in range(first, first + 3):
         assert_best(Tiny.random(seed, replace(rules, max_radius=rules.max_radius and 2)), solver)
@@ -83,7 +84,9 @@ def test_a_reserve_may_be_one_cell(any_solver):
 def test_the_exported_model_equals_brute_force(solver, rules):
     tiny = Tiny.random(500 + MIXES.index(rules), rules, (3, 4))
     problem = tiny.problem()
-    program, names = whole_model(problem, [f"u{each}" for each in range(problem.graph.units)])
+    program, names = compact_formulation(
+        compile_model(problem), [f"u{each}" for each in range(problem.graph.units)]
+    )
     assert len(set(names)) == len(program.objective)
     best = tiny.best()
     assert solver.solve(program, Control()).objective == (best and pytest.approx(best))

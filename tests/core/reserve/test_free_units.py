@@ -8,7 +8,8 @@ from scipy import ndimage
 from zonewright.core.control import Control
 from zonewright.core.proof import Status
 from zonewright.core.reserve.check import checked
-from zonewright.core.reserve.plans import repair
+from zonewright.core.reserve.heuristics import repair
+from zonewright.core.reserve.model import compile_model
 from zonewright.core.reserve.problem import Rules
 from zonewright.core.reserve.solve import best_reserve
 
@@ -71,7 +72,7 @@ def test_a_patchy_map_needs_few_searches_for_its_corridors(solver, monkeypatch):
         repair, "cheapest_paths", lambda *given: searches.append(1) or search(*given)
     )
     seed = np.arange(problem.graph.nodes) == 0
-    plan = repair.repaired(problem, seed, problem.locked_out, None, Control())
+    plan = repair.repaired(compile_model(problem), seed, problem.locked_out, None, Control())
     assert (problem.amounts @ plan >= problem.needed).all()
     assert 0 < len(searches) < 100  # One for each corridor would be thousands.
 

@@ -11,13 +11,14 @@ from every_reserve import Tiny
 from zonewright.core.control import Control
 from zonewright.core.portfolio.comparison import Comparison
 from zonewright.core.portfolio.methods import AlternativeSettings, Method, portfolio
-from zonewright.core.reserve.alternatives import ReserveSource
+from zonewright.core.reserve import tuning
+from zonewright.core.reserve.analysis.alternatives import ReserveSource
+from zonewright.core.reserve.bounds.lagrangian import iterates
+from zonewright.core.reserve.bounds.relax_and_cut import RelaxedCuts, relax_and_cut_bounds
 from zonewright.core.reserve.check import checked
-from zonewright.core.reserve.prices import sculpt
-from zonewright.core.reserve.prices.pricing import rounds
-from zonewright.core.reserve.prices.walls import Walls, shaped_bounds
+from zonewright.core.reserve.heuristics import topology_annealing
+from zonewright.core.reserve.model import compile_model
 from zonewright.core.reserve.problem import Rules, Solution
-from zonewright.core.reserve.search import best_first
 from zonewright.core.reserve.solve import NoPlanFound, best_reserve
 from zonewright.core.search.options import Diversity
 from zonewright.core.solvers import mincut
@@ -81,13 +82,13 @@ def test_no_bound_is_above_the_optimum(cuts, seed):
         [0, 0, 0, -6, 9] if seed > 8 else [0], tiny.cost.shape
     )
     chosen, cost, perimeter = tiny.plans()
-    problem, values = tiny.problem(), cost + tiny.weight * perimeter
+    problem, values = compile_model(tiny.problem()), cost + tiny.weight * perimeter
     if seed % 3 == 0 and len(values):
         best = chosen[values.argmin()]
-        problem = replace(problem, apart=Diversity([np.flatnonzero(best)], 1))
+        problem = problem.with_diversity(Diversity([np.flatnonzero(best)], 1))
         values = values[(best & ~chosen).any(axis=1)]
     with mincut.MinCut(problem.graph, Control()) as cutter:
-        found = [each for _, each in zip(range(15), rounds(problem, cutter, [], 0, Control()))]
+        found = [each for _, each in zip(range(15), iterates(problem, cutter, [], 0, Control()))]
     assert found[-1].bound <= values.min(initial=np.inf)
     assert found[-1].bound >= 0.98 * found[-1].value or seed > 8 or not len(values)
 
@@ -100,13 +101,13 @@ def test_walls_never_charge_a_plan_that_keeps_the_rules(rules):
     charged = 0
     for seed in range(8):
         tiny, random = Tiny.random(seed, rules, (4, 4)), np.random.default_rng(seed)
-        problem, chosen = tiny.problem(), tiny.plans()[0]
+        problem, chosen = compile_model(tiny.problem()), tiny.plans()[0]
         graph = problem.graph
         plans = np.pad(chosen, ((0, 0), (0, graph.nodes - graph.units)))
         crossed = plans[:, graph.first] != plans[:, graph.second]
         for reserve in [True] * rules.one_part + [False] * rules.no_holes:
             for share in np.linspace(0.2, 0.9, 12):
-                walls = Walls(problem, reserve)
+                walls = RelaxedCuts(problem, reserve)
                 selected = (random.random(graph.nodes) < share) & ~problem.locked_out
                 walls.add(selected, random.normal(size=graph.nodes))
                 walls.move(selected, 1.0)
@@ -130,10 +131,12 @@ def test_walls_raise_the_bound_but_not_above_the_optimum(cuts, rules):
             tiny.cost[1:3, 1:3] += 20
         if (best := tiny.best()) is None:
             continue
-        problem = tiny.problem()
+        problem = compile_model(tiny.problem())
         with mincut.MinCut(problem.graph, Control()) as cutter:
-            *_, last = itertools.islice(rounds(problem, cutter, [], 0, Control()), 8)
-            bounds = shaped_bounds(problem, cutter, last.prices, best - last.bound, Control())
+            *_, last = itertools.islice(iterates(problem, cutter, [], 0, Control()), 8)
+            bounds = relax_and_cut_bounds(
+                problem, cutter, last.multipliers, best - last.bound, Control()
+            )
             bound = max(itertools.islice(bounds, 25))
         assert bound <= best
         raised += bound > 1.005 * last.bound
@@ -143,9 +146,9 @@ def test_walls_raise_the_bound_but_not_above_the_optimum(cuts, rules):
 @pytest.mark.parametrize("huge", [False, True])
 @pytest.mark.parametrize("rules", RULES, ids=str)
 def test_every_plan_keeps_every_rule(solver, monkeypatch, rules, huge):
-    monkeypatch.setattr(best_first, "LARGE", 0)
-    monkeypatch.setattr(best_first, "HUGE", 0 if huge else 99)
-    monkeypatch.setattr(sculpt, "MOST_SWEEPS", 30)
+    monkeypatch.setattr(tuning, "LARGE", 0)
+    monkeypatch.setattr(tuning, "HUGE", 0 if huge else 99)
+    monkeypatch.setattr(tuning, "MOST_SHAPE_SWEEPS", 30)
     for seed in range(4):
         tiny = Tiny.random(seed + 10 * RULES.index(rules), rules)
         problem, best = tiny.problem(), tiny.best()
@@ -162,9 +165,9 @@ def test_every_plan_keeps_every_rule(solver, monkeypatch, rules, huge):
 
 
 def test_a_speckled_map_is_proven_closer_than_its_shape_rules_cost(solver, monkeypatch):
-    monkeypatch.setattr(best_first, "HUGE", 0)
-    monkeypatch.setattr(sculpt, "MOST_SWEEPS", 300)
-    monkeypatch.setattr(sculpt, "WORK", 1e5)  # so that a longer run follows the first
+    monkeypatch.setattr(tuning, "HUGE", 0)
+    monkeypatch.setattr(tuning, "MOST_SHAPE_SWEEPS", 300)
+    monkeypatch.setattr(tuning, "SHAPE_WORK", 1e5)  # so that a longer run follows the first
     problem = wide(0, Rules(True, True), (55, 55), weight=0.2).problem()
     loose = best_reserve(problem.with_rules(Rules()), solver, 1, Control())
     shaped = best_reserve(problem, solver, 12, Control())
@@ -172,11 +175,11 @@ def test_a_speckled_map_is_proven_closer_than_its_shape_rules_cost(solver, monke
 
 
 def test_sculpting_keeps_one_part_without_holes():
-    problem = wide(0, Rules(True, True), (30, 31), weight=0.2).problem()
+    problem = compile_model(wide(0, Rules(True, True), (30, 31), weight=0.2).problem())
     with mincut.MinCut(problem.graph, Control()) as cutter:
-        prices = next(rounds(problem, cutter, [], 0, Control())).prices
+        prices = next(iterates(problem, cutter, [], 0, Control())).multipliers
     start = (np.arange(problem.graph.nodes) % 31 > 19) & ~problem.locked_out
-    selected = sculpt.sculpted(problem, start, prices, 200, 0, Control())
+    selected = topology_annealing.anneal_in_shape(problem, start, prices, 200, 0, Control())
     shape = measure(selected[problem.graph.layout])
     assert (shape.parts, shape.holes) == (1, 0) and (selected != start).sum() > 30
 
@@ -187,7 +190,9 @@ def test_alternatives_keep_their_promises(solver, method):
         wide(1, Rules(), (210, 210)).problem(),
         AlternativeSettings(2, method, max_loss=5),
     )
-    members = portfolio(ReserveSource(problem, solver), wishes, 2, Control().within(6)).members
+    members = portfolio(
+        ReserveSource(compile_model(problem), solver), wishes, 2, Control().within(6)
+    ).members
     for each in members:
         checked(problem, Solution(each.option.plan, each.proof), Control())
     Comparison([e.option.units for e in members], [e.proof for e in members]).check(wishes)

@@ -9,11 +9,11 @@ from scipy import ndimage
 from zonewright.core.control import Control
 from zonewright.core.portfolio.methods import AlternativeSettings, Method
 from zonewright.core.proof import Status
+from zonewright.core.site import tuning
 from zonewright.core.site.check import checked
 from zonewright.core.site.criteria import criterion, entropy
 from zonewright.core.site.hmsl import grown
 from zonewright.core.site.problem import SiteProblem
-from zonewright.core.site.search import top_sums
 from zonewright.core.site.search.total_variation import reparametrised
 from zonewright.core.site.seeds import HmslSettings, seeds
 from zonewright.core.site.solve import SiteFinder, SiteMethod
@@ -83,7 +83,7 @@ def test_alternatives_equal_brute_force(solver, wishes, seed, connected):
 def test_bounds_from_tiles_and_a_short_time_are_true(solver, seed, monkeypatch):
     problem = random_problem(seed, (40, 50), size=9, compactness=0.5)
     best = found(problem, solver).members[0].proof
-    monkeypatch.setattr(top_sums, "EXACT_CELLS", 100)
+    monkeypatch.setattr(tuning, "EXACT_CELLS", 100)
     assert found(problem, solver).members[0].proof.objective == pytest.approx(best.objective)
     hurried = found(problem, solver, control=Control().within(0)).members[0].proof
     assert hurried.objective <= best.objective + 1e-9 <= hurried.bound + 2e-9

@@ -10,9 +10,9 @@ from every_reserve import Tiny
 from zonewright.core.control import Control
 from zonewright.core.portfolio.methods import AlternativeSettings
 from zonewright.core.proof import Status
+from zonewright.core.reserve import tuning
 from zonewright.core.reserve.check import checked
 from zonewright.core.reserve.problem import Rules
-from zonewright.core.reserve.search import best_first
 from zonewright.core.reserve.solve import best_reserve
 from zonewright.core.site.criteria import criterion
 from zonewright.core.site.problem import SiteProblem
@@ -81,7 +81,7 @@ def broken(monkeypatch):
 @pytest.mark.parametrize("rules", [Rules(), Rules(True, True), Rules(max_radius=3)], ids=str)
 def test_a_reserve_outlives_every_solver(broken, control, warnings, monkeypatch, rules, is_large):
     if is_large:
-        monkeypatch.setattr(best_first, "LARGE", 0)
+        monkeypatch.setattr(tuning, "LARGE", 0)
         monkeypatch.setattr(Cutter, "cut", crash)
     tiny = Tiny.random(2, rules)
     solution = best_reserve(tiny.problem(), broken, 0, control)

@@ -96,7 +96,7 @@ def test_a_gap_ends_a_solve_that_could_not_be_proven_and_leaves_a_true_bound(any
     rows = replace(hard.rows, matrix=Rows.of(np.c_[hard.rows.matrix.toarray(), [0] * 6]).matrix)
     grown = [np.append(part, 1) for part in (hard.lower, hard.upper)]
     program = Program(np.append(hard.objective, 1e3), rows, *grown, np.append(hard.integer, False))
-    result = any_solver.solve(program, Control().within(60), gap=0.1)
+    result = any_solver.solve(program, Control().within(60), gap_percent=10)
     assert result.status is Outcome.SOLVED
     assert 0.9 * result.objective <= result.bound <= 1000 + 1e-6 < result.objective
 

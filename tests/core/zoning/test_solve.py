@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from zonewright.core.control import Control
 from zonewright.core.errors import Cancelled, ZonewrightError
 from zonewright.core.proof import Status
+from zonewright.core.zoning import tuning
 from zonewright.core.zoning.capacity import usable_area
 from zonewright.core.zoning.check import checked
 from zonewright.core.zoning.problem import ZoningProblem
-from zonewright.core.zoning.search import centre_tree, knapsack, several, single
+from zonewright.core.zoning.search import centre_tree
 from zonewright.core.zoning.search.goal import INTEREST
 from zonewright.core.zoning.solve import pareto_front, weighted_sums
 
@@ -81,11 +82,11 @@ def assert_front(problem, points, solver):
 @pytest.fixture
 def long_routes(monkeypatch):
     """Makes a tiny grid take the routes of a large one."""
-    monkeypatch.setattr(several, "WHOLE_PROGRAM_CELLS", 0)
-    monkeypatch.setattr(single, "LARGE_AREA", 11)
-    monkeypatch.setattr(centre_tree, "FEW_ENTRIES", 0)
-    monkeypatch.setattr(centre_tree, "SWEEP_AFTER_LEAVES", (1, 3))
-    monkeypatch.setattr(centre_tree, "LEAF_CENTRES", 2)
+    monkeypatch.setattr(tuning, "WHOLE_PROGRAM_CELLS", 0)
+    monkeypatch.setattr(tuning, "LARGE_AREA", 11)
+    monkeypatch.setattr(tuning, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(tuning, "SHIFT_BOUND_AFTER_LEAVES", (1, 3))
+    monkeypatch.setattr(tuning, "LEAF_CENTRES", 2)
 
 
 @pytest.mark.usefixtures("long_routes")
@@ -133,7 +134,7 @@ def test_every_back_end_gives_the_front(any_solver, zones, connected, seed):
 @given(seed=seeds)
 def test_a_knapsack_with_too_many_states_goes_to_the_solver(solver, seed):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(knapsack, "MAX_STATES", 0)
+        patch.setattr(tuning, "MAX_STATES", 0)
         assert_front(tiny(seed, 1, seed % 2 == 0), 0, solver)
 
 
@@ -194,8 +195,8 @@ def test_scattered_cells_name_the_largest_connected_area(solver):
 @pytest.mark.parametrize("seed", range(6))
 def test_no_centre_of_a_connected_zone_is_bounded_too_low(monkeypatch, seed):
     """A cell that a wide box sets aside may be the best that one of its centres can reach."""
-    monkeypatch.setattr(centre_tree, "FEW_ENTRIES", 0)
-    monkeypatch.setattr(centre_tree, "LEAF_CENTRES", 1)
+    monkeypatch.setattr(tuning, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(tuning, "LEAF_CENTRES", 1)
     interest = np.random.default_rng(seed).random((9, 9))
     problem = ZoningProblem(interest, interest > 0, 1, 3, 3)
     bounded = centre_tree.CentreTree(usable_area(problem), INTEREST)

@@ -1,0 +1,1 @@
+"""Questions that take several solves: fronts, alternatives, and why there is no plan."""

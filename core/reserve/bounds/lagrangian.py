@@ -1,0 +1,136 @@
+"""The Lagrangian bound, by minimum cuts. It leaves out the rules on parts, holes and radius.
+
+For any multipliers μ ≥ 0 on A·x ≥ b, and ν ≥ 0 on perimeter ≤ P:
+
+    L(μ, ν) = μ·b − ν·P + min over x of Σ (c − μ·A)_i·x_i + Σ (w + ν·length)_ij·|x_i − x_j|
+
+No pair weight is negative, so that minimum is a minimum cut, whatever the signs of c and A. Its
+relaxation is integral, so the best L equals the linear relaxation's bound.
+
+The next multipliers are the duals of the aggregated master problem, whose regions each cut splits
+further. That moves far more at once than mixing whole cuts would, even with many rows.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Mask
+from ...control import Control
+from ...solvers.mincut import MinCut
+from .. import tuning
+from ..model import Model
+from .master import Master, Multipliers, blocks, compacted, split
+
+SPLITTING_ROWS = 4  # the last restrictions, whose units the first regions keep apart
+
+
+@dataclass(frozen=True)
+class Iterate:
+    bound: float  # the best so far
+    value: float  # of the master's relaxation; no multipliers give a bound above it
+    shares: Floats  # of each node in that relaxation
+    doubt: Mask  # the nodes on which it and the last cuts disagree
+    multipliers: Multipliers  # the best so far
+
+
+@dataclass(frozen=True)
+class Surcharge:
+    """An addition to the objective that is at most 0 for every plan that keeps the rules."""
+
+    nodes: Floats  # for each one selected
+    borders: Floats  # for each one on the perimeter; none is negative
+    constant: float
+
+    def __add__(self, other: Surcharge) -> Surcharge:
+        return Surcharge(
+            self.nodes + other.nodes, self.borders + other.borders, self.constant + other.constant
+        )
+
+
+def iterates(
+    model: Model,
+    cutter: MinCut,
+    starts: Sequence[Mask],
+    seed: int,
+    control: Control,
+    first: Multipliers | None = None,
+) -> Iterator[Iterate]:
+    """Goes on until time is up. It gives one even then, unless the master cannot be solved."""
+    graph, free, rng = model.graph, model.free, np.random.default_rng(seed)
+    if not free.any():
+        return
+    restrictions = model.constraints.negative[model.constraints.restricts][-SPLITTING_ROWS:]
+    count = tuning.MASTER_BLOCKS + int(model.constraints.demands.sum())
+    base = blocks(graph, free, count, rng)
+    labels = split(base, [*(each.toarray().ravel() > 0 for each in restrictions), *starts])
+    usual = _usual_objective(model)
+    bound, best, cuts = -math.inf, None, list[Mask]()
+    while True:
+        control.check()
+        master = Master(model, labels, model.locked_in, model.locked_out)
+        if (relaxed := master.relaxed(usual, control)) is None:
+            return
+        shares, value, duals = relaxed
+        levels = np.unique(np.round(shares, 6), return_inverse=True)[1].astype(np.int32)
+        shares = shares[master.labels]
+        if best is not None:
+            multipliers = best.towards(duals, tuning.DUAL_STEP)
+        else:
+            multipliers = duals if first is None else first.for_model(model)
+        found = None if control.expired() else evaluate(model, cutter, multipliers, control)
+        if found is not None:
+            cuts = [*cuts[1 - tuning.KEPT_CUTS :], found[0]]
+            if found[1] > bound:
+                bound, best = found[1], multipliers
+        doubt = np.any([np.abs(shares - each) > 1e-6 for each in cuts or [shares > 0.5]], axis=0)
+        yield Iterate(max(bound, model.least_cost), value, shares, doubt, best or duals)
+        if found is None or control.expired():
+            return
+        usual = min(usual, value - model.least_cost) if value > model.least_cost else usual
+        base = blocks(graph, doubt & free, count, rng) + 1 if doubt.any() else base
+        regions = np.where(doubt, base, 0) * (levels.max() + 1) + levels[master.labels]
+        labels = split(compacted(regions), cuts)
+
+
+def _usual_objective(model: Model) -> float:
+    """That of a third of the free units, leaving out the very dear ones; never 0."""
+    sizes = np.abs(model.cost[model.free])
+    by_cost = float(np.minimum(sizes, 10 * np.median(sizes)).sum()) / 3
+    return by_cost or float(model.pair_weights().sum()) / 100 or 1.0
+
+
+def evaluate(
+    model: Model,
+    cutter: MinCut,
+    multipliers: Multipliers,
+    control: Control,
+    surcharge: Surcharge | None = None,
+) -> tuple[Mask, float] | None:
+    """The minimising selection, and L less what rounding may have lost. None if time runs out."""
+    gains, extra = multipliers.gains(model), None
+    if surcharge is not None:
+        gains, extra = gains - surcharge.nodes, surcharge.borders
+    if model.links is not None:
+        extra = np.append(
+            np.zeros(len(model.graph.first)) if extra is None else extra, model.links.length
+        )
+    locked = np.where(model.locked_in, math.inf, np.where(model.locked_out, -math.inf, gains))
+    weight = model.boundary_weight + multipliers.perimeter
+    if (found := cutter.cut(locked, weight, control, extra)) is None:
+        return None
+    selected, rounding = found
+    parted = model.pairs.crossed(selected)
+    terms = [*(multipliers.rows * model.constraints.lower), -gains[selected].sum()]
+    terms.append(weight * model.pairs.length[parted].sum())
+    if multipliers.perimeter:
+        terms.append(-multipliers.perimeter * model.rules.longest_perimeter)
+    if extra is not None:
+        terms.append(extra[parted].sum())
+    if surcharge is not None:
+        terms.append(surcharge.constant)
+    return selected, float(math.fsum(terms) - rounding - 1e-12 * np.abs(terms).sum())

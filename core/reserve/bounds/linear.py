@@ -1,0 +1,138 @@
+"""The linear relaxation with its cuts: a bound on a subproblem, and on each unit's two states.
+
+With the relaxation's value z and reduced costs r, a plan with unit i in state s has an objective
+of at least z + |r_i|·|s − x_i| (reduced-cost fixing). Probing solves with x_i = s instead.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...arrays import Floats
+from ...control import Control
+from ...solvers.program import Rows
+from ...solvers.relaxation import Relaxed
+from .. import tuning
+from ..branching.branch_and_cut import solve_kernel
+from ..branching.subproblem import Subproblem
+from ..heuristics.relaxation_heuristics import round_relaxation
+from ..program import ReserveProgram
+
+ROUNDED_EVERY = 4  # rounds, on a large program, so that there are plans if time runs out in it
+
+
+def cut_and_fix(subproblem: Subproblem, probing: bool = False) -> None:
+    """Adds cuts until that stops paying."""
+    search, incumbent, cutoff = subproblem.search, subproblem.incumbent, subproblem.search.prunes_at
+    fixed_in, fixed_out = subproblem.fixed()
+    if (fixed_in & fixed_out).any() or (fixed_in | fixed_out).all():
+        solve_kernel(subproblem, subproblem.free(), subproblem.control, 0.0, None)
+        return
+    built = ReserveProgram(subproblem.model, fixed_in, fixed_out, cutoff)
+    planes = _CuttingPlanes(subproblem, built)
+    control = subproblem.control.share(tuning.CUTTING_SHARE)
+    history: list[float] = []
+    while subproblem.is_open:
+        relaxed = planes.relaxation.solve(control if history else subproblem.control, cutoff)
+        if subproblem.centres is None and built.admits(search.plan):
+            incumbent.require_covered(relaxed.bound)
+        subproblem.raise_bound(relaxed.bound, cutoff)
+        if relaxed.values is None:
+            break
+        if control.steps.uses("reduced-cost fixing"):
+            planes.fix_by_reduced_costs(relaxed, relaxed.values)
+        subproblem.x = built.variables.terms(relaxed.values)[: len(fixed_in)]
+        history.append(relaxed.bound)
+        if len(built.variables.free) > tuning.MOST_TO_PROBE and len(history) % ROUNDED_EVERY == 1:
+            round_relaxation(subproblem)
+        if _has_stalled(history, incumbent.level) or not planes.cut_off(relaxed.values):
+            if probing and planes.relaxation.warm:
+                planes.probe(relaxed.values, cutoff, control)
+            break
+    if planes.separation is not None:
+        subproblem.add_cuts(planes.separation.found)
+    subproblem.raise_bound(subproblem.unit_bounds.min(axis=0).max(), cutoff)
+
+
+def probing_pays(subproblem: Subproblem) -> bool:
+    free = len(subproblem.free())
+    is_near = free < tuning.FEW_TO_PROBE or not subproblem.is_further_from_proof_than(tuning.NEAR)
+    return tuning.FIRST_KERNEL < free <= tuning.MOST_TO_PROBE and is_near
+
+
+def probe(subproblem: Subproblem) -> bool:
+    """Says whether to probe again."""
+    before = len(subproblem.free())
+    cut_and_fix(subproblem, probing=True)
+    return tuning.FEW_TO_PROBE <= len(subproblem.free()) <= tuning.PROBE_AGAIN * before
+
+
+def _has_stalled(history: list[float], level: float) -> bool:
+    if len(history) <= tuning.STALL_ROUNDS:
+        return False
+    room = level - history[-1] if math.isfinite(level) else tuning.FAR * abs(history[-1])
+    return history[-1] - history[-1 - tuning.STALL_ROUNDS] <= tuning.STALL_RISE * room
+
+
+class _CuttingPlanes:
+    def __init__(self, subproblem: Subproblem, built: ReserveProgram) -> None:
+        search, variables = subproblem.search, built.variables
+        self.relaxation = search.solver.relaxation(built.program)
+        self.separation = search.shape_cuts.separation(variables, subproblem.centres)
+        self._free, self._unit_bounds = variables.free, subproblem.unit_bounds
+        self._known = variables.rows(subproblem.cuts)
+        self._added = 0
+
+    def cut_off(self, values: Floats) -> bool:
+        """Adds cuts that the point breaks. False if there are none."""
+        rows: Rows | None = self._known[self._known.excess(values) > tuning.LEAST_VIOLATION]
+        if not rows and self.separation is not None:
+            rows = self.separation.broken(values)
+        if not rows:
+            return False
+        if self._added > max(200, len(self._free) // 2):  # Slack rows only slow each solve.
+            self.relaxation.drop_slack_rows()
+            self._added = 0
+        self.relaxation.add(rows)
+        self._added += len(rows)
+        return True
+
+    def fix_by_reduced_costs(self, relaxed: Relaxed, values: Floats) -> None:
+        free, bounds = self._free, self._unit_bounds
+        x, penalties = values[: len(free)], self.relaxation.penalties()[: len(free)]
+        bounds[:, free] = np.maximum(
+            bounds[:, free], relaxed.bound + penalties * np.array([x, 1 - x])
+        )
+
+    def probe(self, values: Floats, cutoff: float, control: Control) -> None:
+        """A state whose bound reaches the cutoff is ruled out for the probes that follow."""
+        free, bounds, relaxation = self._free, self._unit_bounds, self.relaxation
+        for state, column in zip(*np.nonzero(bounds[:, free] >= cutoff)):
+            relaxation.restrict(column, 1 - state, 1 - state)
+        # A point below the cutoff that has a state shows that no probe can rule that state out.
+        seen = _states_in(values[: len(free)])
+        for column, node in enumerate(free.tolist()):
+            for state in (0, 1):
+                if bounds[:, node].max() >= cutoff or seen[state, column]:
+                    continue
+                if control.expired():
+                    return
+                relaxation.restrict(column, state, state)
+                relaxed = relaxation.solve(control, cutoff)
+                for _ in range(tuning.ROUNDS_PER_PROBE):
+                    if relaxed.values is None or not self.cut_off(relaxed.values):
+                        break
+                    relaxed = relaxation.solve(control, cutoff)
+                bounds[state, node] = max(bounds[state, node], min(relaxed.bound, cutoff))
+                if relaxed.bound >= cutoff:
+                    relaxation.restrict(column, 1 - state, 1 - state)
+                else:
+                    relaxation.restrict(column, 0, 1)
+                if relaxed.values is not None:
+                    seen |= _states_in(relaxed.values[: len(free)])
+
+
+def _states_in(x: Floats) -> np.ndarray:
+    return np.array([x < 1e-6, x > 1 - 1e-6])

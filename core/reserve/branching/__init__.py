@@ -1,0 +1,1 @@
+"""Branch and cut, within a best-first search over components and centres."""

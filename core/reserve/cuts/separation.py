@@ -1,0 +1,102 @@
+"""Finds the shape cuts that a point breaks, and remembers them for later programs."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Ints, Mask
+from ...search.statistics import StepLog
+from ...solvers.program import Rows
+from .. import tuning
+from ..model import Model
+from ..variables import Variables, shape_terms
+from . import separators
+from .lifting import Side
+from .planar import PlanarSeparation
+from .radius import RadiusCuts
+from .static import static_inequalities
+
+
+class ShapeCuts:
+    """What can be prepared once for a model."""
+
+    def __init__(self, model: Model, steps: StepLog) -> None:
+        self.model, self.steps = model, steps
+
+    @cached_property
+    def static(self) -> Rows | None:
+        return static_inequalities(self.model) if self.steps.uses("static inequalities") else None
+
+    @cached_property
+    def _planar(self) -> PlanarSeparation | None:
+        graph = self.model.graph
+        if graph.layout is None or not self.steps.uses("planar separation"):
+            return None
+        return PlanarSeparation(graph, graph.layout)
+
+    def separation(self, variables: Variables, centres: Ints | None) -> Separation | None:
+        return Separation(self, variables, centres) if self.model.rules.need_cuts else None
+
+    def add_to(self, side: Side, fixed_in: Mask, whole: bool) -> None:
+        root = self._root(side.value if side.reserve else 1 - side.value)
+        found, levels = [], tuning.SEPARATION_LEVELS if self._planar is None else ()
+        if self._planar is not None:
+            found = self._planar.around_peaks(side, root, tuning.LEAST_VIOLATION)
+        for level in (0.5,) if whole else levels:
+            found += separators.around_groups(self.model, side, level, root)
+        separators.add_cuts(self.model, side, fixed_in, found, tuning.LEAST_VIOLATION)
+
+    def _root(self, x: Floats) -> int:
+        """A node well inside the largest group of the most selected nodes."""
+        graph = self.model.graph
+        labels = graph.groups(x >= x.max() - 1e-6)
+        largest = labels == np.bincount(labels[labels >= 0]).argmax()
+        return int(np.where(largest, graph.lengths @ (graph.lengths @ x), -1).argmax())
+
+
+class Separation:
+    """Its cuts hold for every plan that `variables` admits, with its centre among `centres`."""
+
+    def __init__(self, shape: ShapeCuts, variables: Variables, centres: Ints | None) -> None:
+        self._shape, self._variables, self._model = shape, variables, shape.model
+        self._lifts = variables.has_pairs and shape.steps.uses("lifting")
+        radius = shape.model.rules.max_radius
+        self._radius_cuts = None
+        if radius is not None and centres is not None:
+            self._radius_cuts = RadiusCuts(shape.model.graph, centres, radius, variables.fixed_out)
+        self.found: list[Rows] = []
+
+    def broken(self, values: Floats) -> Rows | None:
+        """Rows over the variables. At a whole-numbered point, it misses no broken shape rule."""
+        variables, static = self._variables, self._shape.static
+        terms, x = self._terms(values), values[: len(variables.free)]
+        if np.abs(x - np.round(x)).max(initial=0) < 1e-6:
+            # The plan is judged by its x alone: a z that is too low could hide a fault.
+            plan = self._terms(variables.values(variables.selection(values)))
+            if not (cuts := self._new(plan, whole=True, lifted=False)):
+                return None
+            cuts += self._new(terms, whole=True, lifted=True) if self._lifts else []
+        else:
+            cuts = self._new(terms, whole=False, lifted=self._lifts)
+        if static is not None:
+            cuts.append(static[static.excess(terms) > tuning.LEAST_VIOLATION])
+        if not any(map(len, cuts)):
+            return None
+        self.found.append(Rows.stack(cuts))
+        return variables.rows(self.found[-1])
+
+    def _terms(self, values: Floats) -> Floats:
+        return self._variables.terms(values)[: shape_terms(self._model)]
+
+    def _new(self, terms: Floats, whole: bool, lifted: bool) -> list[Rows]:
+        variables, rules, cuts = self._variables, self._model.rules, []
+        for reserve, wanted in ((True, rules.one_part), (False, rules.no_holes)):
+            if wanted:
+                side = Side(variables, terms, reserve, lifted)
+                self._shape.add_to(side, variables.fixed_in, whole)
+                if reserve and self._radius_cuts is not None:
+                    self._radius_cuts.add_cuts(side, tuning.LEAST_VIOLATION)
+                cuts += side.cuts()
+        return cuts

@@ -1,0 +1,124 @@
+"""Topology-preserving annealing on a raster: no step can part the reserve or close a hole.
+
+Whether a cell may change shows in the eight round it (a simple point). So a quarter of the cells,
+no two of which touch, can change at once. It assumes that there are no links.
+"""
+
+from __future__ import annotations
+
+import itertools
+from functools import cache
+
+import numpy as np
+
+from ...arrays import Floats, Mask
+from ...control import Control
+from ...space.shape import RING, stay_joined
+from .. import tuning
+from ..bounds.master import Multipliers
+from ..lagrangian_search import LagrangianSearch
+from ..model import Model
+
+SWEEPS_PER_UPDATE = 3  # of the multipliers, which costs as much as a sweep for each few rows
+
+
+def anneal_best_plan(state: LagrangianSearch) -> None:
+    """On a large grid, a short run comes first, since it may be enough."""
+    model, search, most = state.model, state.search, tuning.MOST_SHAPE_SWEEPS
+    layout = model.graph.layout
+    short = most if layout is None else int(min(most, tuning.SHAPE_WORK / layout.size))
+    for sweeps in [short, most] if 2 * short < most else [short]:
+        if search.plan is None or not state.goes_on():
+            return
+        control, seed = state.control.share(tuning.SHAPE_ANNEALING_SHARE), search.solver.seed
+        state.repair(
+            anneal_in_shape(model, search.plan, state.root.multipliers, sweeps, seed, control)
+        )
+
+
+def anneal_in_shape(
+    model: Model, selected: Mask, multipliers: Multipliers, sweeps: int, seed: int, control: Control
+) -> Mask:
+    """From a selection that keeps the rules on parts and holes. It may just miss a row."""
+    graph, layout = model.graph, model.graph.layout
+    if layout is None:
+        return selected
+    weight = model.boundary_weight + multipliers.perimeter
+    scale = max(weight, float(np.median(np.abs(multipliers.gains(model))[model.free])) / 3) or 1.0
+    feedback, rng = _Feedback(model, multipliers, selected), np.random.default_rng(seed)
+    x, movable, selected = selected[layout].astype(np.uint8), model.free[layout], selected.copy()
+    allowed, quarters = (
+        _allowed(model.rules.one_part, model.rules.no_holes),
+        _quarters(*layout.shape),
+    )
+    noise = rng.logistic(size=layout.size).astype(np.float32)
+    (hot, cold), seconds = tuning.SHAPE_HEAT, control.seconds_left
+    for sweep in range(sweeps):
+        if control.expired():
+            break
+        if sweep % SWEEPS_PER_UPDATE == 0:
+            selected[: graph.units] = x.flat[graph.cells]
+            gains = (feedback.gains(selected) - 4 * weight) / scale
+            gains = np.clip(gains, -1e6, 1e6).astype(np.float32)[layout]
+        # If time is short, it cools by the clock.
+        done = max(sweep / sweeps, 0.98 - control.seconds_left / seconds if seconds < np.inf else 0)
+        heat = np.float32(hot * (cold / hot) ** done)
+        for own, *ring in quarters:
+            code = sum(x[each] << np.uint8(bit) for bit, each in enumerate(ring))
+            sides = sum(x[each] for each in ring[::2])
+            chance = noise[rng.integers(layout.size // 2) :][: x[own].size].reshape(x[own].shape)
+            wants = gains[own] + np.float32(2 * weight / scale) * sides > heat * chance
+            x[own] ^= (wants != x[own]) & movable[own] & (allowed.take(code) >> x[own] & 1 > 0)
+    selected[: graph.units] = x.flat[graph.cells]
+    return selected
+
+
+class _Feedback:
+    """Moves each row's multiplier with its shortfall: a demand's in shares, a cap's in units."""
+
+    def __init__(self, model: Model, multipliers: Multipliers, selected: Mask) -> None:
+        constraints, rows = model.constraints, multipliers.rows
+        self._model, self._rows, demands = model, rows, constraints.demands
+        paid = float((rows * constraints.lower)[demands].sum())
+        # A demand whose multiplier is 0 may come to bind, so it gets a tenth of an even share.
+        by_demand = np.maximum(rows, 0.1 * paid * constraints.per_demand / max(demands.sum(), 1))
+        by_unit = paid / max(selected.sum(), 1) * constraints.per_restriction
+        self._steps = np.where(demands, by_demand, by_unit)
+
+    def gains(self, selected: Mask) -> Floats:
+        constraints = self._model.constraints
+        missing = -constraints.surplus(selected)
+        short = np.where(
+            constraints.demands,
+            np.clip(missing * constraints.per_demand, -0.2, 0.2),
+            missing * constraints.per_restriction / max(selected.sum(), 1),
+        )
+        self._rows = np.maximum(self._rows + tuning.SHAPE_DRIFT * self._steps * short, 0)
+        at_once = np.maximum(self._rows + tuning.SHAPE_STIFFNESS * self._steps * short, 0)
+        return Multipliers(at_once, 0.0).gains(self._model)
+
+
+def _quarters(height: int, width: int) -> list[list[tuple[slice, slice]]]:
+    """For each quarter of a framed raster: its cells, then their eight neighbours."""
+    return [
+        [
+            np.s_[top + down : height - 1 + down : 2, left + across : width - 1 + across : 2]
+            for down, across in ((0, 0), *RING)
+        ]
+        for top, left in itertools.product((1, 2), repeat=2)
+    ]
+
+
+@cache
+def _allowed(one_part: bool, no_holes: bool) -> np.ndarray:
+    """For each ring of eight: bit 0 if its middle may be added, and bit 1 if it may be dropped."""
+    table = np.zeros(256, np.uint8)
+    for code in range(256):
+        ring = [bool(code >> bit & 1) for bit in range(8)]
+        rest = [not each for each in ring]
+        add = (any(ring[::2]) or not one_part) and (stay_joined(rest) or not no_holes)
+        drop = (any(rest[::2]) or not no_holes) and (
+            not one_part or (any(ring[::2]) and stay_joined(ring))
+        )
+        table[code] = add + 2 * drop
+    return table

@@ -1,0 +1,96 @@
+"""The state of the steps for a large model, which all go through minimum cuts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Mask
+from ..control import Control, Ticker
+from ..search.schedule import Step, run_schedule
+from . import tuning
+from .bounds.lagrangian import Iterate, iterates
+from .bounds.master import Multipliers
+from .branching.centres import likely_centre
+from .model import Model
+from .state import Component, Search
+
+
+class LagrangianSearch:
+    """Within one component."""
+
+    root: Iterate  # the last of the whole component's relaxation
+
+    def __init__(self, search: Search, component: Component, control: Control) -> None:
+        self.search, self.incumbent, self.control = search, search.incumbent, control
+        self.model = replace(search.model, locked_out=~component.nodes)
+        self.bound = component.bound
+        self.cutter = search.solver.min_cut(search.model.pairs, control)
+        self.rng = np.random.default_rng(search.solver.seed)
+        self._ticker = Ticker(control)
+        self._has_failed = False
+
+    @property
+    def is_open(self) -> bool:
+        return not self._has_failed and self.bound < self.incumbent.gap_cutoff
+
+    def goes_on(self) -> bool:
+        """For the loop within a step."""
+        self._ticker.tell(self.incumbent.value, self.bound)
+        return self.is_open and not self.control.expired()
+
+    def bound_by_minimum_cuts(self) -> None:
+        warm, starts = self.search.warm, self.search.starts[-tuning.MASTER_STARTS :]
+        first = warm.multipliers
+        if first is not None and not self.control.steps.uses("warm multipliers"):
+            first = None
+        last = self.relax(self.model, starts, tuning.LAGRANGIAN_SHARE, first)
+        if last is None:
+            self._has_failed = True
+        else:
+            self.root, warm.multipliers = last, last.multipliers
+
+    def relax(
+        self,
+        model: Model,
+        starts: Sequence[Mask],
+        share: float = tuning.HEURISTIC_SHARE,
+        first: Multipliers | None = None,
+    ) -> Iterate | None:
+        """Only a relaxation of the component's own model counts for the bound."""
+        last, seed = None, self.search.solver.seed
+        wanted = tuning.HEURISTIC_GAP_SHARE * self.incumbent.gap_percent / 100
+        precision = float(np.clip(wanted, *tuning.PRECISION))
+        found = iterates(model, self.cutter, starts, seed, self.control.share(share), first)
+        for _, last in zip(range(tuning.MOST_ROUNDS), found):
+            if model is self.model:
+                self.bound = max(self.bound, last.bound)
+            self._ticker.tell(min(self.incumbent.value, last.value), self.bound)
+            if last.bound >= min(
+                last.value - precision * abs(last.value), self.incumbent.gap_cutoff
+            ):
+                break
+        return last
+
+    def repair(self, selected: Mask, share: float = tuning.REPAIR_SHARE) -> None:
+        control = self.control.share(share)
+        self.search.repair(selected, self.model.locked_out, self.centre(selected), control)
+
+    def centre(self, selected: Mask) -> int | None:
+        if self.model.rules.max_radius is None:
+            return None
+        return likely_centre(self.model, selected, np.flatnonzero(~self.model.locked_out))
+
+
+def search_each_component(schedule: Sequence[Step[LagrangianSearch]], search: Search) -> None:
+    bounds = []
+    for done, component in enumerate(search.components):
+        control = search.control.share(1 / (len(search.components) - done))
+        state = LagrangianSearch(search, component, control)
+        run_schedule(schedule, state)
+        bounds.append(state.bound)
+    search.raise_bounds(bounds)
+    if search.model.graph.nodes > tuning.MOST_NODES_KEPT_WARM:
+        search.solver.release_min_cut()

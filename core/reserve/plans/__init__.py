@@ -1,1 +1,0 @@
-"""Good plans, without a solver and without a proof."""

@@ -1,0 +1,188 @@
+"""Every step of a reserve's solve, in order, with what each assumes.
+
+A schedule ends once its bound is within the gap. A step whose assumptions do not hold stands
+aside, so a model with a feature that no heuristic knows is still solved, by branch and cut.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ..search.schedule import Step
+from . import root, tuning
+from .bounds import linear
+from .bounds.relax_and_cut import relax_and_cut
+from .branching import branch_and_cut, tree
+from .branching.subproblem import Subproblem
+from .heuristics import annealing, edge_search, lagrangian_heuristics, relaxation_heuristics
+from .heuristics.extreme_shapes import add_smallest_boxes, try_largest_shapes
+from .heuristics.greedy import repair_greedy_selections
+from .heuristics.topology_annealing import anneal_best_plan
+from .lagrangian_search import LagrangianSearch, search_each_component
+from .state import Search
+
+
+def _is_large(it: Search) -> bool:
+    return it.model.free_units > tuning.LARGE
+
+
+def _has_no_level(it: Search) -> bool:
+    """There is neither a plan nor a ceiling."""
+    return it.incumbent.level == float("inf")
+
+
+def _needs_a_start(it: Search) -> bool:
+    return not _is_large(it) or _has_no_level(it)
+
+
+def _has_room_for_cuts(it: Search) -> bool:
+    return not it.model.rules.need_cuts or it.model.graph.units <= tuning.MOST_NODES_WITH_CUTS
+
+
+def _can_branch(it: Search) -> bool:
+    if it.model.free_units > tuning.HUGE or (it.quick and _is_large(it)):
+        return False
+    return _has_room_for_cuts(it) or not it.model.free_units
+
+
+def _is_shaped(it: LagrangianSearch) -> bool:
+    return it.model.rules.need_cuts
+
+
+def _can_refine_a_shape(it: LagrangianSearch) -> bool:
+    return _is_shaped(it) and it.search.plan is not None and not it.search.quick
+
+
+def _seeks_plans(it: Subproblem) -> bool:
+    """For a heuristic that knows nothing of centres, or of a floor on the objective."""
+    return it.is_far_from_proof and it.centres is None and not it.model.has_floor
+
+
+def _seeks_proof(it: Subproblem) -> bool:
+    return not it.search.quick
+
+
+_RELAXATION: Step[Subproblem] = Step("linear relaxation", linear.cut_and_fix)
+_FROM_THE_RELAXATION: list[Step[Subproblem]] = [
+    Step("rounding", relaxation_heuristics.round_relaxation),
+    Step(
+        "annealing",
+        annealing.anneal_with_multipliers,
+        lambda it: _seeks_plans(it) and annealing.suits_multipliers(it.model),
+    ),
+    Step(
+        "kernel search",
+        relaxation_heuristics.search_kernel,
+        lambda it: _seeks_proof(it) or not (_seeks_plans(it) and it.model.boundary_weight),
+    ),
+]
+# A short search for plans in a part of a subproblem.
+SCOUT = [_RELAXATION, *_FROM_THE_RELAXATION]
+
+# For each component, and under a limit on the radius, for each set of centres in it.
+SUBPROBLEM: list[Step[Subproblem]] = [
+    _RELAXATION,
+    Step(
+        "centre scout",
+        partial(relaxation_heuristics.scout_centre, SCOUT),
+        lambda it: it.is_far_from_proof and it.must_pin_centre(),
+    ),
+    Step("centre branching", Subproblem.split, Subproblem.must_pin_centre),
+    *_FROM_THE_RELAXATION,
+    Step("edge search", edge_search.improve_while_far, lambda it: it.is_far_from_proof),
+    Step(
+        "penalty annealing",
+        annealing.anneal_with_penalties,
+        lambda it: _seeks_proof(it) and _seeks_plans(it) and annealing.suits_penalties(it.model),
+    ),
+    Step(
+        "connected scout",
+        partial(relaxation_heuristics.scout_near_one_part, SCOUT),
+        lambda it: (
+            _seeks_proof(it)
+            and it.is_far_from_proof
+            and it.model.rules.one_part
+            and it.centres is None
+        ),
+    ),
+    Step(
+        "linear relaxation",
+        linear.cut_and_fix,
+        lambda it: _seeks_proof(it) and len(it.free()) > tuning.MOST_TO_PROBE,
+    ),
+    Step("probing", linear.probe, lambda it: _seeks_proof(it) and linear.probing_pays(it)),
+    Step(
+        "branch and cut",
+        partial(branch_and_cut.solve_whole, gap_share=tuning.SOLVER_GAP_SHARE),
+        _seeks_proof,
+    ),
+    Step("branch and cut", partial(branch_and_cut.solve_whole, gap_share=0.0), _seeks_proof),
+]
+
+# For each component of a large model.
+LAGRANGIAN: list[Step[LagrangianSearch]] = [
+    Step("Lagrangian bound", LagrangianSearch.bound_by_minimum_cuts, urgent=True),
+    Step("Lagrangian rounding", lagrangian_heuristics.round_master, urgent=True),
+    Step(
+        "topology annealing",
+        anneal_best_plan,
+        lambda it: (
+            _can_refine_a_shape(it) and it.model.graph.layout is not None and it.model.links is None
+        ),
+    ),
+    Step("relax and cut", relax_and_cut, _can_refine_a_shape),
+    Step("band search", lagrangian_heuristics.search_first_band),
+    Step(
+        "other bands",
+        lagrangian_heuristics.search_other_bands,
+        lambda it: not _is_shaped(it) and not it.search.quick,
+    ),
+    Step("diving", lagrangian_heuristics.dive, lambda it: not _is_shaped(it)),
+    Step("shape fixing", lagrangian_heuristics.fix_shape, _is_shaped),
+]
+
+SCHEDULE: list[Step[Search]] = [
+    Step("needed units", root.lock_needed_units, urgent=True),
+    Step("contraction", root.contract, lambda it: it.model.links is None, urgent=True),
+    Step(
+        "excluded units",
+        root.lock_excluded_units,
+        lambda it: it.model.constraints.restricts.any(),
+        urgent=True,
+    ),
+    Step(
+        "dominated units",
+        root.lock_dominated_units,
+        lambda it: (
+            it.model.links is None and not it.model.rules.need_cuts and it.incumbent.pool is None
+        ),
+        urgent=True,
+    ),
+    Step(
+        "smallest boxes",
+        add_smallest_boxes,
+        lambda it: (
+            it.model.graph.layout is not None
+            and it.model.boundary_weight
+            and not it.model.cost.any()
+        ),
+        urgent=True,
+    ),
+    Step("known plans", root.offer_known_plans, urgent=True),
+    Step("components", root.find_components, urgent=True),
+    Step(
+        "largest shapes",
+        try_largest_shapes,
+        lambda it: _is_large(it) and _has_no_level(it) and it.model.graph.layout is not None,
+        urgent=True,
+    ),
+    Step("Lagrangian search", partial(search_each_component, LAGRANGIAN), _is_large, urgent=True),
+    Step("surrogate bound", root.bound_by_surrogate, _needs_a_start, urgent=True),
+    Step("greedy plans", repair_greedy_selections, _needs_a_start, urgent=True),
+    Step(
+        "edge search",
+        edge_search.improve,
+        lambda it: not _can_branch(it) and _has_room_for_cuts(it) and not it.quick,
+    ),
+    Step("best-first search", partial(tree.search_best_first, SUBPROBLEM), _can_branch),
+]

@@ -1,1 +1,0 @@
-"""The search for the best plan and its proof, which draws on `plans`, `cuts` and `prices`."""

@@ -1,0 +1,123 @@
+"""The thresholds and time shares of the reserve search. None of them can make an answer wrong.
+
+`benchmarks/ablation.py` shows what each step is worth. A share is of the time that is left.
+"""
+
+# Routes, by the number of free units
+EXACT_PRUNING = 750  # With no more, pruning at the cutoff, not the gap, is cheap and often proves.
+SMALL = 1000  # With no more, a pool is filled exactly, and a known plan makes greedy ones needless.
+LARGE = 2500  # With more, minimum cuts are far quicker than the linear relaxation, and come first.
+MOST_TO_PROBE = 4000  # Probing solves a relaxation for each unit.
+HUGE = 40_000  # With more, branch and cut would not get past its first relaxation.
+MOST_NODES_WITH_CUTS = 150_000  # Shape cuts take 3 kB for each node of the graph, free or not.
+MOST_NODES_KEPT_WARM = 2_000_000  # A larger flow network takes gigabytes, so it goes after use.
+
+# Contraction
+CONTRACTED_FROM = 1000  # units; a smaller graph costs too little to be worth it
+LEAST_SHRINKAGE = 2  # times, to pay for building the new graph
+LOCKED_IN_TO_JOIN = 4  # times the free units. Joining loses the raster, which heuristics need.
+
+# Warm state
+REMEMBERED_PLANS = 60  # of a portfolio; each is tried against every later question
+REPAIRED_STARTS = 6  # the latest, which are the nearest to the question
+MASTER_STARTS = 2  # Each doubles the regions of the first master problem.
+
+# First plans
+EXTREME_SHAPE_SHARE, SHAPE_REPAIR_SHARE = 0.2, 0.1  # It either fits at once or not at all.
+GREEDY_SHARE = 0.3  # Once there is a plan, the relaxation gives better starts.
+SURROGATE_ROUNDS = 40  # Each is a sort; the step is by then a sixth of the first.
+SMOOTHING = (0, 4, 30, 200)  # rounds of averaging, which blur over about 0, 1, 4 and 10 units
+BOX_ROWS = 40  # All boxes are scanned, which takes the fourth power of this.
+KEPT_BOXES = 6  # as many as are repaired
+
+# Repair
+BATCH = 0.1  # of the candidates, or of what is missing, before they are ranked afresh
+OVERTIME_SECONDS = 0.4  # for a first plan once time is up; a run may overrun by two seconds
+NODES_PER_CORRIDOR = 500  # A search for paths through this many nodes takes as long as laying one.
+NEARBY = 40  # nodes that a search for a detour visits: a few steps round the unit
+SHAPE_ATTEMPTS = 6  # Opening one hole can part the plan, and joining it close another.
+PERIMETER_ATTEMPTS = 5  # each at three times the weight on the perimeter
+LEAST_CANDIDATES, CANDIDATE_SHARE = 4000, 0.01  # Ranking every unit for each batch is too slow.
+CANDIDATE_TURNS = 10  # batches, which use up most of a list
+
+# Branch and cut
+FAR = 0.01  # Beyond this share of the objective from a proof, better plans help more than bounds.
+NEAR = 0.1  # Beyond this share, probes fix nothing,
+FEW_TO_PROBE = 150  # unless so few units are free that they cost little.
+PROBE_AGAIN = 0.7  # Probing goes on while it leaves at most this share of the units free.
+ROUNDS_PER_PROBE = 2  # of cuts
+CUTTING_SHARE = 0.6  # so that plans are sought even if the cuts never stall
+STALL_ROUNDS, STALL_RISE = 5, 0.01  # Cutting ends once so many rounds close less of the gap.
+LEAST_VIOLATION = 0.03  # A cut that is broken by less moves the bound too little for its row.
+SEPARATION_LEVELS = (1e-6, 0.2, 0.5, 0.8)  # at which a point is rounded, where it is not planar
+SOLVER_GAP_SHARE = 0.9  # of the gap, since solvers define it in their own ways
+OPEN_CENTRE_NODES = 1000  # A subproblem that needs more is split, if it has several centres.
+# Beside a term this many times the best objective, a solver's tolerance could hide a better plan.
+WIDEST_RANGE = 100.0
+
+# Heuristics within branch and cut
+HEURISTIC_SHARE = 0.3  # for a program or a scout that proves nothing
+HEURISTIC_GAP_SHARE = 0.1  # of the gap, so that its plan leaves most of the gap for the bound
+FIRST_KERNEL, LAST_KERNEL = 50, 1000  # free units; it doubles while that finds better plans
+LAST_KERNEL_WITHOUT_PLAN = 400  # Beyond this, the whole program is as likely to find one.
+KERNEL_NODES = 300  # A good plan comes early or not at all.
+EDGE_SHARE = 0.5
+EDGE_WINDOW, EDGE_NODES = 160, 150  # units and nodes; such a program takes a fraction of a second
+EDGE_STRETCHES = 3  # of a long edge, so that amounts can move from one to another
+SCOUT_PAUSE = 30  # subproblems at the most between two scouts, while they find nothing
+SCOUT_PART_WORTH = (0.3, 0.05)  # of a part's cost: with most parts joined, and with few
+
+# Annealing. A temperature is in units of what a border costs.
+COPIES = 32  # They share each matrix product, so more cost little.
+ANNEALING_SWEEPS, ANNEALING_HEAT = 800, (1.5, 0.3)  # from molten edges to nearly frozen ones
+MOST_ANNEALING_WORK = 60_000  # free units times rows, which is under a second
+KEPT_COPIES = 6  # to repair
+STIFFNESS, DRIFT = 1.6, 0.08  # how a multiplier follows its shortfall: at once, and over time
+PENALTY_SHARE = 0.7
+PENALTY_SWEEPS, PENALTY_HEAT = 1000, (1.5, 0.5)  # The moving penalties keep it from freezing.
+PENALTY_UNITS = range(150, 4000)  # Fewer are proven sooner, and more take too long to cool.
+MOST_PENALTY_ENTRIES = 20_000  # Each sweep goes through them for every copy.
+PENALTY_CLASSES = 24  # so many that the units of one seldom share a feature
+GROWTH, DECAY = 1.2, 0.97  # of a penalty in a sweep, so that a row holds about six times in seven
+GENERATION = 10  # sweeps between two selections among the copies
+
+# Lagrangian relaxation
+LAGRANGIAN_SHARE = 0.6  # The rest is for plans.
+MOST_ROUNDS = 40  # It usually ends within ten.
+PRECISION = (2e-5, 1e-3)  # It ends within a tenth of the gap of the master, but within these.
+MASTER_BLOCKS = 150  # besides one for each row; its linear program then takes milliseconds
+KEPT_CUTS = 2  # The last two cuts bracket the relaxation's fractional part.
+DUAL_STEP = 0.7  # from the best multipliers towards the master's duals, which overshoot
+MASTER_PENALTY = 1e4  # for breaking a row by its whole size, in multiples of an objective
+REPAIR_SHARE, SHAPED_REPAIR_SHARE = 0.5, 0.15  # Under shape rules, annealing does better after it.
+FIRST_REACH = 0.05  # of a band, in widths of the plan
+WIDEST_BAND = 0.4  # of the free units; a plan with so much edge has no band
+LEAST_BAND_GAIN = 0.1  # of what a band's value is above the bound; with less, the band narrows
+QUICK_BANDS = 2  # for a question that only asks whether there is a plan
+DIVE_PIECES, DIVE_NODES = 200, 100  # of a program over the units in doubt, which takes seconds
+DIVE_QUANTILE = 0.85  # Units above it are fixed in each step, so that the rest can adapt.
+FIXING_PART_WORTH = (1.0, 0.3)  # of a part's cost: with most parts joined, and with fewer
+FIXING_PATIENCE = 2  # rounds without a gain of 0.1%
+
+# Relax-and-cut
+RELAX_AND_CUT_SHARE = 0.5
+FIRST_CUT_STEP = 0.3  # of the gap, shared out over the cuts
+STEP_HALVED_AFTER = 20  # rounds
+DIRECTION_MEMORY = 0.7  # It damps the zigzag of subgradients.
+FIRST_ROW_DRIFT = 0.1  # of the rows' multipliers, for each share that they are missed by
+RISE_ROUNDS, LEAST_RISE = 10, 0.01  # It goes on while so many rounds close this share of the gap.
+
+# Topology-preserving annealing
+SHAPE_ANNEALING_SHARE = 0.6
+SHAPE_HEAT = (1.0, 0.06)  # in units of a border's cost, or of a third of a typical gain
+MOST_SHAPE_SWEEPS = 3000
+SHAPE_WORK = 2.5e8  # cells times sweeps of a first, short run, which takes a few seconds
+SHAPE_STIFFNESS, SHAPE_DRIFT = 1.0, 0.3  # as above, for an update in every third sweep
+
+# Fronts and portfolios
+WEIGHTS_SHARE = 0.15  # for the ranges of β, which matter less than the points
+POOL_STAGES = (0.1, 0.4, 1)  # of the loss; plans multiply so fast that a high level would swamp
+FEW_IN_POOL = 20  # A smaller pool needs no stages.
+POOL_STARTS = 100  # of the best plans, to walk from between stages
+MOVE_WIDTH = 60  # units on either side of an exchange
+DIAGNOSIS_SECONDS = 5  # for each rule that is left out in turn
