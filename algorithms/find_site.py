@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.portfolio.comparison import Comparison
 from ..core.report.site import SiteReport, site_html
-from ..core.site.check import checked, measured
+from ..core.site.job import SiteRequest, locate
 from ..core.site.seeds import HmslSettings
-from ..core.site.solve import SiteFinder, SiteMethod
+from ..core.site.solve import SiteMethod
 from .framework import alternatives, parameters, solve_settings
 from .framework.algorithm import Algorithm, Work
 from .framework.report_facts import RunFacts
@@ -62,6 +61,7 @@ class FindSiteAlgorithm(Algorithm):
             run.number("GROWTH_SHARE") / 100,
             settings.seed,
         )
+        request = SiteRequest(method, heuristic, wishes, settings.gap_percent)
         run.expect_bands("OUTPUT_RASTER", 1 + wishes.count)
         unused = HMSL_KEYS if method is SiteMethod.EXACT else ()
         about = RunFacts(run, {*unused, *alternatives.unused(wishes)})
@@ -74,17 +74,9 @@ class FindSiteAlgorithm(Algorithm):
                 stage = stage.within(
                     stage.seconds_left - SECONDS_PER_CELL * problem.candidates.size
                 )
-                finder = SiteFinder(problem, method, heuristic, stage)
-                ranked = finder.candidates if outputs.wants("CANDIDATES") else []
-                found = finder.find(wishes, solver, settings.gap_percent)
-            proofs = [each.proof for each in found.members]
-            best = [checked(problem, each.option.units, each.proof) for each in found.members]
-            comparison = Comparison([each.cells for each in best], proofs)
-            comparison.check(wishes)
-            results = solve_settings.results(proofs, False, control, found.cut_short)
-            site_outputs.write(
-                outputs, land, best, proofs, [measured(problem, e.units) for e in ranked]
-            )
+                found = locate(problem, request, solver, stage, ranks=outputs.wants("CANDIDATES"))
+            best, comparison = found.sites, found.comparison
+            site_outputs.write(outputs, land, best, comparison.proofs, found.ranked)
             alternatives.write_tables(outputs, comparison)
             alternatives.write_frequency(outputs, comparison, land.grid, land.study_area)
             if outputs.wants("REPORT"):
@@ -93,7 +85,7 @@ class FindSiteAlgorithm(Algorithm):
                     problem, land.study_area, land.grid.ground, best, comparison, facts
                 )
                 outputs.text("REPORT", site_html(report, tr, control))
-            return results
+            return solve_settings.results(comparison.proofs, found.status, is_front=False)
 
         return work
 

@@ -9,16 +9,11 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.errors import Message, ZonewrightError
-from ..core.pareto import MANY_POINTS, check_point_count
-from ..core.portfolio.comparison import Comparison
-from ..core.portfolio.methods import portfolio
+from ..core.pareto import MANY_POINTS
 from ..core.typed import parse_list
-from ..core.zoning.advice import advice_on_repeats
-from ..core.zoning.alternatives import ZoningSource
 from ..core.zoning.capacity import check_sizes
-from ..core.zoning.check import checked
-from ..core.zoning.problem import Solution, ZoningProblem
-from ..core.zoning.solve import pareto_front, weighted_sums
+from ..core.zoning.job import ZoningRequest, zone
+from ..core.zoning.problem import ZoningProblem
 from .framework import alternatives, parameters, solve_settings
 from .framework.algorithm import Algorithm, Work
 from .framework.report_facts import RunFacts
@@ -94,75 +89,50 @@ class ZoneActivityAlgorithm(Algorithm):
         ]
 
     def plan(self, run: Run) -> Work:
-        inputs, settings = sea_inputs.SeaInputs(run), solve_settings.SolveSettings.of(run)
-        count, least, most = (run.integer(key) for key in ("ZONES", "MIN_CELLS", "MAX_CELLS"))
-        check_sizes(count, least, most)
-        connected, is_front = run.flag("CONNECTED"), run.choice("METHOD") == 0
-        points, weights = run.integer("FRONT_POINTS"), []
-        if is_front:
-            check_point_count(points)
-        else:
+        return _ZoningRun(run).work
+
+
+class _ZoningRun:
+    def __init__(self, run: Run) -> None:
+        self._run, self._inputs = run, sea_inputs.SeaInputs(run)
+        self._settings = solve_settings.SolveSettings.of(run)
+        self._zones = run.integer("ZONES")
+        self._sizes = run.integer("MIN_CELLS"), run.integer("MAX_CELLS")
+        check_sizes(self._zones, *self._sizes)
+        self._connected, weights = run.flag("CONNECTED"), []
+        if run.choice("METHOD") == 1:
             weights = parse_list(run.text("LAMBDAS"), Message("The weights λ (LAMBDAS)"), 0, 1)
-
-        wishes = alternatives.settings_of(run)
-        if wishes.count and len(weights) != 1:
-            raise ZonewrightError(
-                "Alternatives need a single objective. Among the advanced parameters, choose the "
-                "weighted sum (METHOD) and give one weight λ (LAMBDAS)."
-            )
+        points, wishes = run.integer("FRONT_POINTS"), alternatives.settings_of(run)
+        self._request = ZoningRequest(weights, points, wishes, self._settings.gap_percent)
         run.expect_bands("OUTPUT_RASTER", len(weights) + wishes.count or points or MANY_POINTS)
-        unused = {"LAMBDAS" if is_front else "FRONT_POINTS", *alternatives.unused(wishes)}
-        about = RunFacts(run, unused)
+        unused = {"FRONT_POINTS" if weights else "LAMBDAS", *alternatives.unused(wishes)}
+        self._about = RunFacts(run, unused)
 
-        def work(outputs: Outputs) -> dict[str, Any]:
-            control, gap = settings.control(run), settings.gap_percent
-            with settings.solver() as solver:
-                start = time.monotonic()
-                sea = inputs.read(BYTES_PER_CELL, control.stage(0, 0.1))
-                if not sea.feasible.cells:
-                    raise ZonewrightError("{why}", why=sea.feasible.why_empty())
-                sea.grid.warn_of_seam(sea.feasible.mask, control)
-                buffered, stage = time.monotonic(), control.stage(0.1, 0.9)
-                shape = (count, least, most, connected, sea.grid.ground.aspects())
-                problem = ZoningProblem(sea.interest, sea.feasible.mask, *shape)
-                cut_short = None
-                if is_front:
-                    solutions = pareto_front(problem, points, solver, gap, stage)
-                elif wishes.count:
-                    found = portfolio(ZoningSource(problem, weights[0], solver), wishes, gap, stage)
-                    solutions = [
-                        Solution(e.option.plan, e.proof, weights[0]) for e in found.members
-                    ]
-                    cut_short = found.cut_short
-                else:
-                    solutions = weighted_sums(problem, weights, solver, gap, stage)
-                seconds = time.monotonic() - buffered
-                brief = control.stage(0.9, 0.9).within(max(1.0, seconds))
-                if len(weights) > 1 and (
-                    advice := advice_on_repeats(problem, solutions, solver, gap, brief)
-                ):
-                    control.warn(advice)
-            control.progress(0.9)
-            measured = [checked(problem, solution, control) for solution in solutions]
-            proofs = [each.proof for each in solutions]
-            comparison = Comparison([e.plan.cells for e in solutions], proofs, len(weights) == 1)
-            if wishes.count:
-                comparison.check(wishes)
-            results = solve_settings.results(proofs, is_front, control, cut_short)
-            alternatives.write_tables(outputs, comparison)
-            alternatives.write_frequency(outputs, comparison, sea.grid, ~np.isnan(sea.interest))
-            zone_outputs.write(outputs, sea, solutions, measured)
-            if outputs.wants("REPORT"):
-                facts = about.facts(sea.grid, solver.name)
-                outputs.text(
-                    "REPORT",
-                    zone_outputs.report(sea, solutions, measured, comparison, facts, control),
-                )
-            return {
-                **results,
-                "FEASIBLE_CELLS": sea.feasible.cells,
-                "BUFFER_SECONDS": buffered - start,
-                "SOLVE_SECONDS": seconds,
-            }
-
-        return work
+    def work(self, outputs: Outputs) -> dict[str, Any]:
+        control = self._settings.control(self._run)
+        with self._settings.solver() as solver:
+            start = time.monotonic()
+            sea = self._inputs.read(BYTES_PER_CELL, control.stage(0, 0.1))
+            if not sea.feasible.cells:
+                raise ZonewrightError("{why}", why=sea.feasible.why_empty())
+            sea.grid.warn_of_seam(sea.feasible.mask, control)
+            buffer_seconds = time.monotonic() - start
+            rules = (self._zones, *self._sizes, self._connected, sea.grid.ground.aspects())
+            problem = ZoningProblem(sea.interest, sea.feasible.mask, *rules)
+            found = zone(problem, self._request, solver, control.stage(0.1, 0.9))
+        comparison = found.comparison
+        alternatives.write_tables(outputs, comparison)
+        alternatives.write_frequency(outputs, comparison, sea.grid, ~np.isnan(sea.interest))
+        zone_outputs.write(outputs, sea, found.solutions, found.zones)
+        if outputs.wants("REPORT"):
+            facts = self._about.facts(sea.grid, solver.name)
+            page = zone_outputs.report(
+                sea, found.solutions, found.zones, comparison, facts, control
+            )
+            outputs.text("REPORT", page)
+        return {
+            **solve_settings.results(comparison.proofs, found.status, self._request.is_front),
+            "FEASIBLE_CELLS": sea.feasible.cells,
+            "BUFFER_SECONDS": buffer_seconds,
+            "SOLVE_SECONDS": found.seconds,
+        }

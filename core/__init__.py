@@ -1,7 +1,28 @@
-"""NumPy and SciPy in, plain results out. Never imports QGIS or Qt.
+"""Zonewright without QGIS: NumPy arrays in, checked plans out.
 
-`core` exports nothing: its modules are internal and may change. Scripts call the Processing
-algorithms, whose names are fixed.
+What this module exports stays the same from one release to the next. Every other module of `core`
+is internal, and may change.
 """
 
-__all__: list[str] = []
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .errors import ZonewrightError
+
+if TYPE_CHECKING:
+    from .api import Result, Solution, design_reserve, find_site, zone_activity
+
+__all__ = ["Result", "Solution", "ZonewrightError", "design_reserve", "find_site", "zone_activity"]
+
+
+def __getattr__(name: str) -> object:
+    """On first use, since the plugin must load where SciPy is missing."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(".api", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

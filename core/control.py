@@ -64,6 +64,10 @@ class Control:
         deadline = min(self.deadline, time.monotonic() + seconds)
         return replace(self, deadline=deadline, _outer_deadline=self._run_deadline)
 
+    def for_time_limit(self, started: float, seconds: float) -> Control:
+        """0 is no limit. A tenth, or three seconds, is kept back for checking and writing."""
+        return replace(self, deadline=started + (max(0.9 * seconds, seconds - 3) or math.inf))
+
     def overtime(self, seconds: float) -> Control:
         """For a step without which there is no plan: all the run's time, and at least this much."""
         return replace(self, deadline=max(self._run_deadline, time.monotonic() + seconds))

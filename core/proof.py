@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 
@@ -87,6 +87,24 @@ def require_unbeaten(value: float, bound: float, scale: float = 0.0) -> None:
     """
     slack = AGREEMENT * max(abs(value), scale)
     require(value == math.inf or value + slack >= bound, Message("it is better than its own bound"))
+
+
+def overall_status(proofs: Sequence[Proof], cut_short: Status | None, control: Control) -> Status:
+    """Warns of what is unproven. `cut_short` is set if solutions may be missing."""
+    if count := sum(proof.status.falls_short for proof in proofs):
+        if control.hurried and control.deadline < math.inf:
+            text = (
+                "Every solution is valid, but {count} of {total} could not be proven to be within "
+                "the optimality gap in the time. Allow more time, or a wider gap."
+            )
+        else:
+            text = (
+                "Every solution is valid, but {count} of {total} could not be proven to be within "
+                "the optimality gap. The search has tried all that it can. On fewer, larger units "
+                "it may get closer."
+            )
+        control.warn(Message(text, count=count, total=len(proofs)))
+    return cut_short or weakest_status(proofs)
 
 
 def weakest_status(proofs: Iterable[Proof]) -> Status:

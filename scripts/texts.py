@@ -63,7 +63,7 @@ def texts() -> list[str]:
         for call in jinja2.Environment().parse(file.read_text("utf-8")).find_all(nodes.Call):
             if getattr(call.node, "name", "") == "_":
                 found.add(call.args[0].value)
-    return sorted(found - {"", "{why}", "{name}: {why}"})
+    return sorted(found - {"", "{why}", "{name}", "{place}", "{name}: {why}"})
 
 
 def write(path: Path, translations: dict[str, str]) -> None:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ...core.control import Control
-from ...core.errors import Message
-from ...core.proof import Proof, Status, largest_gap, weakest_status
+from ...core.proof import Proof, Status, largest_gap
 from ...core.solvers.solver import Choice, Solver
 from . import parameters
 from .run import Run
@@ -69,7 +67,7 @@ class SolveSettings:
     @classmethod
     def of(cls, run: Run) -> SolveSettings:
         return cls(
-            run.number("TIME_LIMIT") or math.inf,
+            run.number("TIME_LIMIT"),
             run.number("OPTIMALITY_GAP"),
             Choice(run.choice("SOLVER")),
             run.integer("SEED"),
@@ -79,31 +77,12 @@ class SolveSettings:
         return Solver(self.choice, self.seed)
 
     def control(self, run: Run) -> Control:
-        """Its deadline leaves a little of the limit for writing."""
-        return replace(
-            run.control, deadline=run.started + max(0.9 * self.seconds, self.seconds - 3)
-        )
+        return run.control.for_time_limit(run.started, self.seconds)
 
 
-def results(
-    proofs: Sequence[Proof], is_front: bool, control: Control, cut_short: Status | None = None
-) -> dict[str, Any]:
-    """`cut_short` is how the search ended, if solutions may be missing."""
-    if count := sum(proof.status.falls_short for proof in proofs):
-        if control.hurried and control.deadline < math.inf:
-            text = (
-                "Every solution is valid, but {count} of {total} could not be proven to be within "
-                "the optimality gap in the time. Allow more time, or a wider gap."
-            )
-        else:
-            text = (
-                "Every solution is valid, but {count} of {total} could not be proven to be within "
-                "the optimality gap. The search has tried all that it can. On fewer, larger units "
-                "it may get closer."
-            )
-        control.warn(Message(text, count=count, total=len(proofs)))
+def results(proofs: Sequence[Proof], status: Status, is_front: bool) -> dict[str, Any]:
     return {
-        "STATUS": (cut_short or weakest_status(proofs)).value,
+        "STATUS": status.value,
         "OBJECTIVE": None if is_front else proofs[0].objective,
         "BOUND": None if is_front else proofs[0].bound,
         "GAP_PERCENT": largest_gap(proofs),

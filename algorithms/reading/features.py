@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +12,14 @@ from scipy import sparse
 
 from ...core.arrays import Floats, Mask
 from ...core.control import Control
-from ...core.errors import Message, ZonewrightError, first_few
+from ...core.errors import Message, ZonewrightError
+from ...core.reserve.targets import warn_of_absent, warn_of_left_out
 from ...core.space.seam import beside
 from ...core.tables import folded
 from .grid import SEAM, Grid
 from .overlay import ALIGNMENT, overlays
 from .placement import SAMPLES, Placement
-from .raster_values import MOST_GAIN, read_values
+from .raster_values import read_values
 from .segments import BLOCK_CELLS
 from .sources import RasterSource
 
@@ -152,31 +153,6 @@ def read_amounts(
     matrix = sparse.csr_matrix((amounts, units, starts), (len(features), int(study_area.sum())))
     warn_of_absent([each.names[0] for each in features], np.diff(starts), control)
     return matrix, study_area
-
-
-def warn_of_left_out(
-    sums: Mapping[str, tuple[float, float]], where: Message, control: Control
-) -> None:
-    """From what is counted of each feature, and its total."""
-    shares = sorted((counted / total, name) for name, (counted, total) in sums.items() if total)
-    text = '{percent:.3g}% of "{name}"'
-    if lost := [
-        Message(text, percent=100 - 100 * at, name=name) for at, name in shares if at < 1 - 1e-6
-    ]:
-        text = "Amounts that lie {where} are not counted: {shares}."
-        control.warn(Message(text, where=where, shares=first_few(lost)))
-    if twice := [name for share, name in shares if share > 1 + MOST_GAIN]:
-        text = "The units hold more than there is of: {names}. Where they overlap, it counts twice."
-        control.warn(Message(text, names=first_few(twice)))
-
-
-def warn_of_absent(names: Sequence[str], counts: Iterable[int], control: Control) -> None:
-    """From the number of units that hold each feature."""
-    if absent := [name for name, count in zip(names, counts) if not count]:
-        text = (
-            "These features have no amount in the study area, so a percent of it is met: {names}."
-        )
-        control.warn(Message(text, names=first_few(absent)))
 
 
 def _lies_on(source: RasterSource, grid: Grid) -> bool:

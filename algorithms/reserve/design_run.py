@@ -7,19 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ...core.control import Control
-from ...core.errors import Message, ZonewrightError
-from ...core.pareto import MANY_POINTS, check_point_count
-from ...core.portfolio.comparison import Comparison
-from ...core.portfolio.methods import portfolio
-from ...core.proof import Status
+from ...core.pareto import MANY_POINTS
 from ...core.report.reserve import Plan
-from ...core.reserve.analysis.alternatives import ReserveSource
-from ...core.reserve.analysis.diagnosis import check_room
-from ...core.reserve.analysis.front import reserve_front
 from ...core.reserve.check import checked
 from ...core.reserve.export import compact_formulation
+from ...core.reserve.job import ReserveRequest, design, prepared
 from ...core.reserve.model import compile_model
-from ...core.reserve.problem import ReserveProblem, Solution
+from ...core.reserve.problem import ReserveProblem, Rules, Solution
 from ...core.reserve.solve import best_reserve
 from ...core.solvers.solver import Solver
 from ..framework import alternatives, parameters, solve_settings
@@ -78,7 +72,7 @@ def output_definitions() -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Design:
+class Written:
     plans: list[Plan]
     results: dict[str, Any]
 
@@ -86,102 +80,68 @@ class Design:
 class Designer:
     def __init__(self, run: Run) -> None:
         self._run, self.settings = run, solve_settings.SolveSettings.of(run)
-        self.rules, self._wishes = shape_rules.of(run), alternatives.settings_of(run)
-        self._lower = run.choice("UNREACHABLE_TARGETS") == 1
-        self._points = run.integer("FRONT_POINTS") if run.is_set("FRONT_POINTS") else None
-        self._count = (
-            1 + self._wishes.count if self._points is None else self._points or MANY_POINTS
+        self.rules, wishes = shape_rules.of(run), alternatives.settings_of(run)
+        points = run.integer("FRONT_POINTS") if run.is_set("FRONT_POINTS") else None
+        lowers_targets = run.choice("UNREACHABLE_TARGETS") == 1
+        self._request = ReserveRequest(
+            self.rules, wishes, points, lowers_targets, self.settings.gap_percent
         )
+        self._count = 1 + wishes.count if points is None else points or MANY_POINTS
         run.expect_bands("OUTPUT_RASTER", self._count)
-        self.unused = alternatives.unused(self._wishes)
-        if self._points is not None:
-            check_point_count(self._points)
+        self.unused = alternatives.unused(wishes)
+        if self._request.is_front:
             self.unused.add("BOUNDARY_WEIGHT")
-            if self._wishes.count:
-                raise ZonewrightError(
-                    "Alternatives need a single objective, and a front has two. Leave either "
-                    "ALTERNATIVES or FRONT_POINTS unset."
-                )
 
     def design(
         self, units: PlanningUnits, solver: Solver, about: RunFacts, outputs: Outputs
-    ) -> Design:
+    ) -> Written:
         """Solves, checks and writes."""
-        control, is_front = (
-            self.settings.control(self._run).stage(0.1, 0.9),
-            self._points is not None,
-        )
-        units = self._within_reach(units, control)
-        problem = units.problem.with_rules(self.rules)
-        check_room(problem, units.targets.names, units.where)
+        request, control = self._request, self.settings.control(self._run).stage(0.1, 0.9)
+        problem, targets = prepared(units.problem, units.targets, request, units.where, control)
+        units = replace(units, problem=problem.with_rules(Rules()), targets=targets)
         outputs.file("MODEL", lambda path: self._export(units, problem, solver, path))
-        compares = outputs.wants("REPORT") and self.rules.any and not is_front
-        count = self._count
-        left, writing = control.seconds_left, SECONDS_PER_UNIT * problem.graph.units * (2 + count)
-        control = control.within(max(left - writing, left / 2))
-        stage = control.share(1 - PLAIN_SHARE * compares)
-        solutions, weights, cut_short = self._solved(problem, solver, stage)
+        compares = outputs.wants("REPORT") and self.rules.any and not request.is_front
+        writing = SECONDS_PER_UNIT * problem.graph.units * (2 + self._count)
+        control = control.within(max(control.seconds_left - writing, control.seconds_left / 2))
+        found = design(problem, request, solver, control.share(1 - PLAIN_SHARE * compares))
         plans = [
-            replace(_plan(units, problem, each, control), weights=span)
-            for each, span in zip(solutions, weights)
-        ]
-        proofs = [each.proof for each in solutions]
-        comparison = Comparison([each.units for each in plans], proofs, not is_front)
-        if not is_front:
-            comparison.check(self._wishes)
-            outputs.keep_off_the_map("PARETO_TABLE")
-        plain = None
-        if compares:
-            stage, gap = (
-                control.within(max(5.0, self._run.seconds)).quiet(),
-                self.settings.gap_percent,
+            replace(
+                reserve_outputs.plan_of(units, each.selected, measures, each.proof), weights=span
             )
-            best = best_reserve(units.problem, solver, gap, stage, [solutions[0].selected])
-            plain = None if best is None else _plan(units, units.problem, best, control)
-        if not len(plans[0].units):
-            control.warn(Message("The reserve is empty: no target or lock needs any unit."))
-        results = solve_settings.results(proofs, is_front, control, cut_short)
+            for each, measures, span in zip(found.solutions, found.measures, found.weights)
+        ]
+        plain = (
+            self._without_rules(units, found.solutions[0], solver, control) if compares else None
+        )
+        comparison = found.comparison
+        if not request.is_front:
+            outputs.keep_off_the_map("PARETO_TABLE")
         reserve_outputs.write(outputs, units, plans, control)
         alternatives.write_tables(outputs, comparison)
         units.write(outputs, comparison)
         if outputs.wants("REPORT"):
             facts = about.facts(units.map_grid, solver.name)
-            outputs.text(
-                "REPORT", reserve_outputs.report(units, plans, facts, control, plain, comparison)
-            )
-        return Design(plans, results)
+            page = reserve_outputs.report(units, plans, facts, control, plain, comparison)
+            outputs.text("REPORT", page)
+        return Written(
+            plans, solve_settings.results(comparison.proofs, found.status, request.is_front)
+        )
 
-    def _within_reach(self, units: PlanningUnits, control: Control) -> PlanningUnits:
-        problem = units.problem
-        most = problem.amounts @ ~problem.locked_out
-        targets = units.targets.within_reach(most, self._lower, control)
-        weight = problem.boundary_weight if self._points is None else 0.0
-        problem = replace(problem, targets=targets.amounts, boundary_weight=weight)
-        return replace(units, targets=targets, problem=problem)
-
-    def _solved(
-        self, problem: ReserveProblem, solver: Solver, control: Control
-    ) -> tuple[list[Solution], list[tuple[float, float] | None], Status | None]:
-        """The solutions, the weights for which each is best, and why some may be missing."""
-        gap = self.settings.gap_percent
-        if self._points is not None:
-            front = reserve_front(compile_model(problem), self._points, solver, gap, control)
-            return [each.solution for each in front], [each.weights for each in front], None
-        found = portfolio(ReserveSource(compile_model(problem), solver), self._wishes, gap, control)
-        solutions = [Solution(each.option.plan, each.proof) for each in found.members]
-        return solutions, [None] * len(solutions), found.cut_short
+    def _without_rules(
+        self, units: PlanningUnits, shaped: Solution, solver: Solver, control: Control
+    ) -> Plan | None:
+        """For the report, which says what the shape rules cost. It may at most double the run."""
+        stage = control.within(max(5.0, self._run.seconds)).quiet()
+        best = best_reserve(
+            units.problem, solver, self.settings.gap_percent, stage, [shaped.selected]
+        )
+        if best is None:
+            return None
+        measures = checked(units.problem, best, control)
+        return reserve_outputs.plan_of(units, best.selected, measures, best.proof)
 
     def _export(
         self, units: PlanningUnits, problem: ReserveProblem, solver: Solver, path: Path
     ) -> None:
-        solver.export(
-            *compact_formulation(compile_model(problem), units.labels()), path, self._run.control
-        )
-
-
-def _plan(
-    units: PlanningUnits, problem: ReserveProblem, solution: Solution, control: Control
-) -> Plan:
-    measures = checked(problem, solution, control)
-    control.check()
-    return reserve_outputs.plan_of(units, solution.selected, measures, solution.proof)
+        program, names = compact_formulation(compile_model(problem), units.labels())
+        solver.export(program, names, path, self._run.control)

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.arrays import Floats, Mask
 from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
-from ...core.site.criteria import check_weights, criterion
+from ...core.site.criteria import check_weights, criterion, no_overlap
 from ...core.site.problem import SiteProblem
 from ...core.typed import parse_list
 from ..framework import parameters
@@ -92,7 +92,7 @@ class SiteInputs:
             layers.append(_compact(read_values(each.source, each.band, grid, control)))
             candidates &= ~np.isnan(layers[-1])
             if not candidates.any():
-                raise _no_overlap([band.names[0] for band in self._bands[: done + 1]])
+                raise no_overlap([band.names[0] for band in self._bands[: done + 1]])
         candidates &= ~read_masks(self._excluded, grid, None, control)[0]
         if not candidates.any():
             names = [each.name for each in self._excluded]
@@ -110,14 +110,3 @@ def _compact(values: Floats) -> Floats:
     with np.errstate(over="ignore"):
         small = values.astype(np.float32)
     return small if ((small == values) | np.isnan(small)).all() else values
-
-
-def _no_overlap(names: list[str]) -> ZonewrightError:
-    if len(names) == 1:
-        return ZonewrightError('The criterion "{name}" has no data.', name=names[0])
-    return ZonewrightError(
-        'The criteria do not overlap: "{name}" has no data on any cell where these all have: '
-        "{others}. Check their extents and CRSs.",
-        name=names[-1],
-        others=names[:-1],
-    )

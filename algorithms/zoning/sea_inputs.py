@@ -18,7 +18,14 @@ from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
 from ...core.report.colours import FEASIBLE
 from ...core.space.distances import check_limits
-from ...core.zoning.feasible import Activity, DistanceRules, FeasibleArea, feasible_area
+from ...core.zoning.feasible import (
+    KINDS,
+    Activity,
+    DistanceRules,
+    FeasibleArea,
+    feasible_area,
+    warn_of_no_layer,
+)
 from ..framework import parameters
 from ..framework.run import Run
 from ..framework.translation import tr
@@ -30,11 +37,6 @@ from ..writing import styles
 from ..writing.outputs import Outputs
 from ..writing.rasters import Band
 
-KINDS = {
-    "PORTS": Message("ports"),
-    "LANES": Message("shipping lanes"),
-    "RESTRICTED": Message("restricted areas"),
-}
 FIELD_KEYS = ("MIN_DISTANCE_FIELD", "MAX_DISTANCE_FIELD")
 
 
@@ -162,8 +164,7 @@ class SeaInputs:
         kind, distances = KINDS[key], self._distances[key]
         if not self.layers[key]:
             if distances.least > 0 or math.isfinite(distances.greatest):
-                text = "No layer of {kind} was given, so the distances from them have no effect."
-                control.warn(Message(text, kind=kind))
+                warn_of_no_layer(kind, control)
             return None
         covered, features = read_masks(self.layers[key], grid, distances, control)
         return Activity(kind, covered, features)

@@ -66,6 +66,23 @@ class ReserveProblem:
     boundary_weight: float = 0.0
     rules: Rules = Rules()
 
+    @classmethod
+    def on_units(
+        cls,
+        graph: UnitGraph,
+        cost: Floats,
+        amounts: sparse.csr_matrix,
+        locked_in: Mask,
+        locked_out: Mask,
+        boundary_weight: float,
+    ) -> ReserveProblem:
+        """From values over the units alone, and with no targets yet. `amounts` is widened."""
+        others = (0, graph.nodes - graph.units)
+        amounts.resize(amounts.shape[0], graph.nodes)
+        locks = np.pad(locked_in, others), np.pad(locked_out, others, constant_values=True)
+        targets = np.zeros(amounts.shape[0])
+        return cls(graph, np.pad(cost, others), amounts, targets, *locks, boundary_weight)
+
     @cached_property
     def needed(self) -> Floats:
         """The least amounts that count as meeting the targets."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,8 @@ from ..arrays import Floats, Mask
 from ..control import Control
 from ..errors import Message, ZonewrightError, first_few
 from .problem import ROUNDING
+
+MOST_EXCESS = 1e-3  # of a feature, that units may hold beyond its total by rounding alone
 
 
 @dataclass(frozen=True)
@@ -76,3 +78,28 @@ class Targets:
             text = "{count} target(s) were lowered to what can be reached: {features}."
             control.warn(Message(text, count=len(beyond), features=first_few(beyond)))
         return Targets(self.names, self.totals, np.minimum(self.amounts, most))
+
+
+def warn_of_left_out(
+    sums: Mapping[str, tuple[float, float]], where: Message, control: Control
+) -> None:
+    """From what is counted of each feature, and its total."""
+    shares = sorted((counted / total, name) for name, (counted, total) in sums.items() if total)
+    text = '{percent:.3g}% of "{name}"'
+    if lost := [
+        Message(text, percent=100 - 100 * at, name=name) for at, name in shares if at < 1 - 1e-6
+    ]:
+        text = "Amounts that lie {where} are not counted: {shares}."
+        control.warn(Message(text, where=where, shares=first_few(lost)))
+    if twice := [name for share, name in shares if share > 1 + MOST_EXCESS]:
+        text = "The units hold more than there is of: {names}. Where they overlap, it counts twice."
+        control.warn(Message(text, names=first_few(twice)))
+
+
+def warn_of_absent(names: Sequence[str], counts: Iterable[int], control: Control) -> None:
+    """From the number of units that hold each feature."""
+    if absent := [name for name, count in zip(names, counts) if not count]:
+        text = (
+            "These features have no amount in the study area, so a percent of it is met: {names}."
+        )
+        control.warn(Message(text, names=first_few(absent)))

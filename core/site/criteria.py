@@ -75,3 +75,14 @@ def entropy(criteria: Sequence[Criterion], candidates: Mask) -> tuple[float, int
     counts = np.bincount(classes) if small else np.unique(classes, return_counts=True)[1]
     shares = counts[counts > 0] / len(classes)
     return float(shares @ np.log(1 / shares)), len(shares)
+
+
+def no_overlap(names: list[str]) -> ZonewrightError:
+    if len(names) == 1:
+        return ZonewrightError('The criterion "{name}" has no data.', name=names[0])
+    return ZonewrightError(
+        'The criteria do not overlap: "{name}" has no data on any cell where these all have: '
+        "{others}. Check their extents and CRSs.",
+        name=names[-1],
+        others=names[:-1],
+    )

@@ -17,6 +17,11 @@ from ..space.ground import Ground
 
 ROUNDING = 1e-7  # A distance that misses its limit by this share keeps it.
 BLOCK_CELLS = 2_000_000
+KINDS = {
+    "PORTS": Message("ports"),
+    "LANES": Message("shipping lanes"),
+    "RESTRICTED": Message("restricted areas"),
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,11 @@ class FeasibleArea:
             cells=self.study_cells,
             rules=rules,
         )
+
+
+def warn_of_no_layer(kind: Message, control: Control) -> None:
+    text = "No layer of {kind} was given, so the distances from them have no effect."
+    control.warn(Message(text, kind=kind))
 
 
 def feasible_area(

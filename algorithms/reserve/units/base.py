@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -120,12 +120,12 @@ class TargetSettings:
         self, graph: UnitGraph, cost: Floats, amounts: sparse.csr_matrix, locks: Sequence[Mask]
     ) -> tuple[ReserveProblem, Targets]:
         """From values over the units."""
-        amounts.resize(len(self.names), graph.nodes)
-        locked_in, locked_out = on_nodes(graph, locks[0], False), on_nodes(graph, locks[1], True)
-        basis = ~locked_out | self.of_all_units
-        targets = Targets.of(self.names, amounts, basis, self.percent, self.listed)
-        stated = (on_nodes(graph, cost, 0), amounts, targets.amounts, locked_in, locked_out)
-        return ReserveProblem(graph, *stated, self.boundary_weight), targets
+        problem = ReserveProblem.on_units(
+            graph, cost, amounts, locks[0], locks[1], self.boundary_weight
+        )
+        basis = ~problem.locked_out | self.of_all_units
+        targets = Targets.of(self.names, problem.amounts, basis, self.percent, self.listed)
+        return replace(problem, targets=targets.amounts), targets
 
 
 def on_nodes(graph: UnitGraph, values: Floats | Mask, blank: Any) -> Any:

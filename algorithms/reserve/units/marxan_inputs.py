@@ -14,11 +14,10 @@ from ....core.marxan.edges import with_outer_edges
 from ....core.marxan.project import Project, read_project
 from ....core.marxan.settings import InputFile
 from ....core.reserve.problem import ReserveProblem, Rules
-from ....core.reserve.targets import Targets
+from ....core.reserve.targets import Targets, warn_of_absent
 from ....core.space.units import UnitGraph
 from ....core.typed import parse_whole
 from ...framework.run import Run
-from ...reading.features import warn_of_absent
 from ...reading.polygons import Polygons, field_of, read_polygons
 from ...reading.tables import TableSource
 from .base import on_nodes

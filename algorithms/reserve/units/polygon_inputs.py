@@ -15,15 +15,14 @@ from ....core.arrays import Floats, Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError, first_few
 from ....core.reserve.analysis.diagnosis import check_locks
+from ....core.reserve.targets import warn_of_absent, warn_of_left_out
 from ....core.typed import parse_number
 from ...framework import parameters
 from ...framework.run import Run
 from ...framework.translation import tr
 from ...reading.features import (
     features_of,
-    warn_of_absent,
     warn_of_classes,
-    warn_of_left_out,
     whole_total,
 )
 from ...reading.polygons import Polygons, field_of, read_polygons

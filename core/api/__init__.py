@@ -1,0 +1,8 @@
+"""A function for each job. Each validates its arrays, and calls what its algorithm calls."""
+
+from .reserves import design_reserve
+from .results import Result, Solution
+from .sites import find_site
+from .zones import zone_activity
+
+__all__ = ["Result", "Solution", "design_reserve", "find_site", "zone_activity"]

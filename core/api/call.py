@@ -1,0 +1,46 @@
+"""The keywords that every function has, and the run that they set up."""
+
+from __future__ import annotations
+
+import time
+
+from ..control import Control
+from ..errors import Message
+from ..portfolio.methods import AlternativeSettings, Method
+from ..proof import Status
+from ..solvers.solver import Choice, Solver
+from .arguments import limit, number, whole
+from .results import Result, Solution
+
+
+class Call:
+    def __init__(self, time_limit: float, optimality_gap: float, solver: int, seed: int) -> None:
+        self._started, self._warnings = time.monotonic(), list[str]()
+        self.gap_percent = number("optimality_gap", optimality_gap, most=100)
+        self.seed = whole("seed", seed)
+        self._choice = Choice(whole("solver", solver, most=max(Choice)))
+        self.control = Control(warn=self._warn).for_time_limit(
+            self._started, limit("time_limit", time_limit)
+        )
+
+    def solver(self) -> Solver:
+        return Solver(self._choice, self.seed)
+
+    def result(self, solutions: list[Solution], status: Status) -> Result:
+        return Result(solutions, status.value, self._warnings, time.monotonic() - self._started)
+
+    def _warn(self, message: Message) -> None:
+        if str(message) not in self._warnings:
+            self._warnings.append(str(message))
+
+
+def alternative_settings(
+    count: int, method: int, max_loss: float, min_loss: float, min_difference: int | None
+) -> AlternativeSettings:
+    return AlternativeSettings(
+        whole("alternatives", count),
+        Method(whole("alternative_method", method, most=max(Method))),
+        number("max_loss", max_loss),
+        number("min_loss", min_loss),
+        None if min_difference is None else whole("min_difference", min_difference, least=1),
+    )

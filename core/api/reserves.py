@@ -1,0 +1,170 @@
+"""design_reserve"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..arrays import Floats, Mask
+from ..errors import Message, ZonewrightError, first_few
+from ..reserve.analysis.diagnosis import check_locks
+from ..reserve.job import ReserveRequest, design, prepared
+from ..reserve.problem import ReserveProblem, Rules
+from ..reserve.targets import (
+    TargetRule,
+    Targets,
+    warn_of_absent,
+    warn_of_left_out,
+    warn_of_proportion,
+)
+from ..space.units import UnitGraph
+from .arguments import flag, limit, mask, number, raster, rasters, refusal, whole
+from .call import Call, alternative_settings
+from .results import Result, solution_of
+
+MEASURES = ("cells", "cost", "perimeter", "parts", "holes", "ndc", "radius", "held")
+
+
+def design_reserve(
+    features: ArrayLike | Mapping[str, ArrayLike],
+    cost: ArrayLike | None = None,
+    *,
+    locked_in: ArrayLike | None = None,
+    locked_out: ArrayLike | None = None,
+    target: float = 30,
+    targets: Mapping[Any, float | Mapping[str, float]] | None = None,
+    target_basis: int = 0,
+    boundary_weight: float = 0,
+    connected: bool = False,
+    no_holes: bool = False,
+    allow_islands: bool = False,
+    max_radius: int | None = None,
+    max_perimeter: float | None = None,
+    alternatives: int = 0,
+    alternative_method: int = 0,
+    max_loss: float = 10,
+    min_loss: float = 0,
+    min_difference: int | None = None,
+    front_points: int | None = None,
+    unreachable_targets: int = 0,
+    time_limit: float = 300,
+    optimality_gap: float = 0.1,
+    solver: int = 0,
+    seed: int = 0,
+) -> Result:
+    """Finds the cells of least cost + boundary_weight·perimeter that meet every target.
+
+    `features` is a stack of rasters, or a mapping of names to them. The cells where `cost` has
+    data are the study area; without it, each cell where a feature has data costs 1. `targets`
+    maps a feature's name, or its place from 0, to a percent or to {"amount": …}. The other
+    keywords are the parameters of zonewright:designreserve.
+
+    Raises ZonewrightError for bad input, and where there is no plan.
+    """
+    call = Call(time_limit, optimality_gap, solver, seed)
+    perimeter = limit("max_perimeter", max_perimeter)
+    rules = Rules(
+        flag("connected", connected),
+        flag("no_holes", no_holes),
+        flag("allow_islands", allow_islands),
+        None if max_radius is None else whole("max_radius", max_radius),
+        None if perimeter == math.inf else perimeter,
+    )
+    request = ReserveRequest(
+        rules,
+        alternative_settings(alternatives, alternative_method, max_loss, min_loss, min_difference),
+        None if front_points is None else whole("front_points", front_points),
+        whole("unreachable_targets", unreachable_targets, most=1) == 1,
+        call.gap_percent,
+    )
+    layers = rasters("features", features, signed=False)
+    costs = _costs(cost, layers)
+    study_area, names = ~np.isnan(costs), list(layers)
+    cells = np.flatnonzero(study_area)
+
+    def where(unit: int) -> Message:
+        return Message("{place}", place=divmod(int(cells[unit]), costs.shape[1]))
+
+    problem = ReserveProblem.on_units(
+        UnitGraph.of_cells(study_area),
+        costs[study_area],
+        _amounts(layers, study_area, call),
+        mask("locked_in", locked_in, costs.shape)[study_area],
+        mask("locked_out", locked_out, costs.shape)[study_area],
+        number("boundary_weight", boundary_weight),
+    )
+    check_locks(problem, where)
+    percent, listed = number("target", target, most=100), _listed(targets, names, call)
+    if len(listed) < len(names):
+        warn_of_proportion(percent, Message("The target (TARGET)"), call.control)
+    basis = ~problem.locked_out | (whole("target_basis", target_basis, most=1) == 0)
+    wanted = Targets.of(names, problem.amounts, basis, percent, listed)
+    problem, wanted = prepared(problem, wanted, request, where, call.control)
+    with call.solver() as chosen:
+        found = design(problem, request, chosen, call.control)
+    solutions = [
+        solution_of(
+            cells[units],
+            costs.shape,
+            proof,
+            **{key: getattr(measures, key) for key in MEASURES},
+            target=wanted.amounts,
+            beta_min=weights and weights[0],
+            beta_max=weights and (None if weights[1] == math.inf else weights[1]),
+        )
+        for units, proof, measures, weights in zip(
+            found.comparison.selections, found.comparison.proofs, found.measures, found.weights
+        )
+    ]
+    return call.result(solutions, found.status)
+
+
+def _costs(cost: ArrayLike | None, layers: Mapping[str, Floats]) -> Floats:
+    if not layers:
+        raise refusal("features", Message("a raster with rows and columns"), None)
+    if cost is None:
+        costs = np.where(np.all([np.isnan(each) for each in layers.values()], axis=0), math.nan, 1)
+    else:
+        costs = raster("cost", cost, next(iter(layers.values())).shape, signed=False)
+    if np.isnan(costs).all():
+        raise ZonewrightError(
+            'The layer "{name}" has no data.', name="features" if cost is None else "cost"
+        )
+    return costs
+
+
+def _amounts(layers: Mapping[str, Floats], study_area: Mask, call: Call) -> sparse.csr_matrix:
+    rows = [sparse.csr_matrix(np.nan_to_num(each[study_area])) for each in layers.values()]
+    sums = {name: (row.sum(), float(np.nansum(layers[name]))) for name, row in zip(layers, rows)}
+    warn_of_left_out(sums, Message("where the cost has no data"), call.control)
+    warn_of_absent(list(layers), [each.nnz for each in rows], call.control)
+    return sparse.vstack(rows, "csr")
+
+
+def _listed(targets: Any, names: Sequence[str], call: Call) -> dict[int, TargetRule]:
+    if targets is not None and not isinstance(targets, Mapping):
+        raise refusal(
+            "targets", Message("a mapping from features to targets"), type(targets).__name__
+        )
+    places: dict[object, int] = {
+        key: place for place, name in enumerate(names) for key in (place, name)
+    }
+    listed = {}
+    for key, value in (targets or {}).items():
+        name = f"targets[{key!r}]"
+        if key not in places or places[key] in listed:
+            wanted = Message("each of these features at most once: {names}", names=first_few(names))
+            raise refusal("targets", wanted, repr(key))
+        if isinstance(value, Mapping) and list(value) == ["amount"]:
+            listed[places[key]] = TargetRule(number(name, value["amount"]), is_percent=False)
+        else:
+            listed[places[key]] = TargetRule(number(name, value, most=100))
+            warn_of_proportion(
+                listed[places[key]].value, Message("{name}", name=name), call.control
+            )
+    return listed

@@ -1,0 +1,98 @@
+"""find_site"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import ZonewrightError
+from ..site.criteria import check_weights, criterion, no_overlap
+from ..site.job import SiteRequest, locate
+from ..site.problem import SiteProblem
+from ..site.seeds import HmslSettings
+from ..site.solve import SiteMethod
+from .arguments import flag, mask, number, number_list, rasters, whole
+from .call import Call, alternative_settings
+from .results import Result, solution_of
+
+
+def find_site(
+    maximize: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    minimize: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    *,
+    weights: Sequence[float] | float | str | None = None,
+    compactness: float = 0.5,
+    cells: int = 30,
+    excluded: ArrayLike | None = None,
+    connected: bool = True,
+    alternatives: int = 0,
+    alternative_method: int = 0,
+    max_loss: float = 10,
+    min_loss: float = 0,
+    min_difference: int | None = None,
+    method: int = 0,
+    suitable_patch: int = 16,
+    initial_patch: int = 16,
+    min_patches: int = 1000,
+    threshold_step: float = 0.002,
+    growth_share: float = 5,
+    time_limit: float = 300,
+    optimality_gap: float = 0.1,
+    solver: int = 0,
+    seed: int = 0,
+) -> Result:
+    """Finds the compact site of so many cells that is best under several criteria.
+
+    `maximize` and `minimize` are each a raster, a stack, or a mapping of names to rasters. The
+    other keywords are the parameters of zonewright:findsite.
+
+    Raises ZonewrightError for bad input, and where there is no room for the site.
+    """
+    call = Call(time_limit, optimality_gap, solver, seed)
+    request = SiteRequest(
+        SiteMethod(whole("method", method, most=max(SiteMethod))),
+        HmslSettings(
+            whole("suitable_patch", suitable_patch, 1),
+            whole("initial_patch", initial_patch, 1),
+            whole("min_patches", min_patches, 1),
+            number("threshold_step", threshold_step, 1e-6, 1),
+            number("growth_share", growth_share, most=100) / 100,
+            call.seed,
+        ),
+        alternative_settings(alternatives, alternative_method, max_loss, min_loss, min_difference),
+        call.gap_percent,
+    )
+    more = rasters("maximize", maximize)
+    less = rasters("minimize", minimize, next((each.shape for each in more.values()), None))
+    names, layers = [*more, *less], [*more.values(), *less.values()]
+    if not layers:
+        raise ZonewrightError("Give at least one criterion, to maximise or to minimise.")
+    shares = [1 / len(layers)] * len(layers)
+    if weights is not None:
+        shares = number_list("weights", weights, -math.inf, math.inf)
+    check_weights(shares, names)
+    candidates = np.ones(layers[0].shape, bool)
+    for count, values in enumerate(layers, 1):
+        candidates &= ~np.isnan(values)
+        if not candidates.any():
+            raise no_overlap(names[:count])
+    candidates &= ~mask("excluded", excluded, candidates.shape)
+    if not candidates.any():
+        raise ZonewrightError("Every cell with data is excluded, by: {names}.", names="excluded")
+    criteria = [
+        criterion(name, values, place < len(more), share, candidates, call.control)
+        for place, (name, values, share) in enumerate(zip(names, layers, shares))
+    ]
+    size, weight = whole("cells", cells, 1), number("compactness", compactness, most=1e12)
+    problem = SiteProblem(criteria, candidates, size, weight, flag("connected", connected))
+    with call.solver() as chosen:
+        found = locate(problem, request, chosen, call.control)
+    solutions = [
+        solution_of(site.cells, candidates.shape, proof, **asdict(site.shape))
+        for site, proof in zip(found.sites, found.comparison.proofs)
+    ]
+    return call.result(solutions, found.status)
