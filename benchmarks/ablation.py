@@ -31,30 +31,42 @@ PROBLEMS = {
     "limits": [
         "noronha, 50%, β 1, connected, no_holes, R 14",
         "03, 50%, β 1, connected, no_holes, R 11",
+        "09, 50%, β 1, connected, no_holes, R 20",
+        "21, 50%, β 1, connected, no_holes, R 17",
         "01, 50%, β 0, connected, no_holes, P 106",
         "15, 50%, β 0, connected, no_holes, P 148",
     ],
-    "large": ["100k, β 2.5", "100k, β 5", "shaped, β 2.5", "shaped, β 1", "shaped, β 0.5"],
+    "large": [
+        *("100k, β 2.5", "100k, β 5", "40 features, β 8"),
+        *("shaped, β 2.5", "shaped, β 1", "shaped, β 0.5", "50x30"),
+    ],
     "real": [
         "tasmania",
         "tasmania, connected",
         "great_barrier_reef",
         "us_counties",
         "coral_triangle",
+        "bc_marine, connected",
+        "washington, to 0.1%",
         "salt_spring",
         "salt_spring, connected",
     ],
-    "portfolios": ["noronha, δ 20", "noronha, front", "100k, δ a fifth"],
+    "portfolios": [
+        *("noronha, δ 20", "noronha, γ 10%", "noronha, front"),
+        *("25x20, δ 20", "25x20, γ 10%", "100k, δ a fifth"),
+    ],
 }
 STEPS = [
-    *("dominated units", "smallest boxes", "largest shapes", "surrogate bound", "greedy plans"),
-    *("smoothing", "rounding", "annealing", "kernel search", "edge search", "penalty annealing"),
-    *("centre scout", "connected scout", "reduced-cost fixing", "probing", "count branching"),
+    *("dominated units", "largest shapes", "surrogate bound", "greedy plans"),
+    *("rounding", "annealing", "kernel search", "edge search", "penalty annealing"),
+    *("centre scout", "reduced-cost fixing", "probing", "count branching"),
     *("repair in the solver", "static inequalities", "planar separation", "lifting"),
     *("warm multipliers", "topology annealing", "relax and cut", "band search", "other bands"),
     *("diving", "shape fixing"),
 ]
 LIMIT, LEAST_SECONDS, MOST_SECONDS = 2.5, 3, 12
+# So that these reach their later steps.
+MORE_SECONDS = {"washington, to 0.1%": 50, "40 features, β 8": 20, "noronha, γ 10%": 25}
 PROVEN = ("optimal", "within_gap")
 
 
@@ -76,7 +88,7 @@ def summary(
     for case, (whole, without) in zip(cases, pairs):
         if whole["STATUS"] in PROVEN:
             proven = without["STATUS"] in PROVEN
-            seconds = without["SECONDS"] if proven else limit_after(whole)
+            seconds = without["SECONDS"] if proven else limit_after(case, whole)
             times[case.name + " (unproven)" * (not proven)] = seconds / whole["SECONDS"]
         elif whole.get("GAP_PERCENT"):
             gaps[case.name] = (without.get("GAP_PERCENT") or 100) / whole["GAP_PERCENT"]
@@ -95,9 +107,9 @@ def summary(
     return cells
 
 
-def limit_after(whole: dict[str, Any]) -> float:
-    if whole["STATUS"] not in PROVEN:
-        return MOST_SECONDS
+def limit_after(case: Case, whole: dict[str, Any] | None) -> float:
+    if whole is None or whole["STATUS"] not in PROVEN:
+        return MORE_SECONDS.get(case.name, MOST_SECONDS)
     return max(LIMIT * whole["SECONDS"], LEAST_SECONDS)
 
 
@@ -123,7 +135,7 @@ def main(steps: list[str]) -> None:
             idle.put(own)
             return results
 
-        wholes = list(pool.map(lambda case: run(case, MOST_SECONDS), cases))
+        wholes = list(pool.map(lambda case: run(case, limit_after(case, None)), cases))
         header("With every step", "Problem", "Status", "Gap (%)", "s", "Its slowest steps (s)")
         for case, whole in zip(cases, wholes):
             slowest = sorted(whole["steps"].items(), key=lambda each: -each[1]["seconds"])[:3]
@@ -132,14 +144,14 @@ def main(steps: list[str]) -> None:
                 [
                     case.name,
                     whole["STATUS"],
-                    f"{whole['GAP_PERCENT']:.2f}",
-                    f"{whole['SECONDS']:.1f}",
+                    f"{whole.get('GAP_PERCENT') or 0:.2f}",
+                    f"{whole.get('SECONDS', 0):.1f}",
                     listed,
                 ]
             )
         runs = {
             name: [
-                (case, whole, pool.submit(run, case, limit_after(whole), name))
+                (case, whole, pool.submit(run, case, limit_after(case, whole), name))
                 for case, whole in zip(cases, wholes)
                 if name in whole["steps"]
             ]

@@ -61,11 +61,11 @@ class Suite:
                 given |= {**flags, **limits, "TIME_LIMIT": 120}
                 yield Case(", ".join(words), "designreserve", given)
 
-    def _generated(self, side: int, seed: int) -> dict[str, Any]:
+    def _generated(self, side: int, seed: int, features: int = 8) -> dict[str, Any]:
         keys = ("OUTPUT", "COST", "LOCKED_OUT")
         files = {key: self._scratch / f"{side}-{seed}-{key}.tif" for key in keys}
         if not files["OUTPUT"].exists():
-            recipe = {"ROWS": side, "COLUMNS": side, "FEATURE_COUNT": 8, "SEED": seed}
+            recipe = {"ROWS": side, "COLUMNS": side, "FEATURE_COUNT": features, "SEED": seed}
             self._runner.run("generatereserveproblem", {**recipe, **files})
         return {"FEATURES": files.pop("OUTPUT"), **files}
 
@@ -79,6 +79,8 @@ class Suite:
                 settings = {"BOUNDARY_WEIGHT": weight, "OPTIMALITY_GAP": gap, "TIME_LIMIT": 60}
                 given = {**self._generated(side, seed), **settings, **rules}
                 yield Case(f"{name}, β {weight}", "designreserve", given)
+        given = {**self._generated(250, 0, features=40), "BOUNDARY_WEIGHT": 8, "TIME_LIMIT": 15}
+        yield Case("40 features, β 8", "designreserve", given)
         given = {**self._instance("reserve_instances/50x30", 50, 1), **SHAPED, "OPTIMALITY_GAP": 1}
         yield Case("50x30", "designreserve", given)
 
@@ -92,6 +94,7 @@ class Suite:
             ("us_counties", "input.dat", {}),
             ("coral_triangle", "input.dat", {"BOUNDARY_WEIGHT": 0.2}),
             ("bc_marine", "input.dat", {}),
+            ("bc_marine", "input.dat", {"BOUNDARY_WEIGHT": 1e6, "CONNECTED": True}),
         ):
             if not (self._scratch / folder).exists():
                 shutil.copytree(
@@ -104,6 +107,8 @@ class Suite:
         yield Case("salt_spring, connected", "designreserve", {**salt, "CONNECTED": True, **limit})
         given = {**self._instance("washington", 20, 1), "OPTIMALITY_GAP": 3, "TIME_LIMIT": 120}
         yield Case("washington", "designreserve", given)
+        given = {**given, "OPTIMALITY_GAP": 0.1, "TIME_LIMIT": 50}
+        yield Case("washington, to 0.1%", "designreserve", given)
 
     def _portfolios(self) -> Iterator[Case]:
         noronha = self._instance("noronha", 50, 1)

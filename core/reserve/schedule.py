@@ -15,8 +15,8 @@ from .bounds.relax_and_cut import relax_and_cut
 from .branching import branch_and_cut, tree
 from .branching.subproblem import Subproblem
 from .heuristics import annealing, edge_search, lagrangian_heuristics, relaxation_heuristics
-from .heuristics.extreme_shapes import add_smallest_boxes, try_largest_shapes
 from .heuristics.greedy import repair_greedy_selections
+from .heuristics.largest_shapes import try_largest_shapes
 from .heuristics.topology_annealing import anneal_best_plan
 from .lagrangian_search import LagrangianSearch, search_each_component
 from .state import Search
@@ -40,7 +40,9 @@ def _has_room_for_cuts(it: Search) -> bool:
 
 
 def _can_branch(it: Search) -> bool:
-    if it.model.free_units > tuning.HUGE or (it.quick and _is_large(it)):
+    """On a huge model it is the last resort, for when no heuristic has found a plan."""
+    most = tuning.MOST_NODES_WITH_CUTS if _has_no_level(it) else tuning.HUGE
+    if it.model.free_units > most or (it.quick and _is_large(it)):
         return False
     return _has_room_for_cuts(it) or not it.model.free_units
 
@@ -76,7 +78,7 @@ _FROM_THE_RELAXATION: list[Step[Subproblem]] = [
         lambda it: _seeks_proof(it) or not (_seeks_plans(it) and it.model.boundary_weight),
     ),
 ]
-# A short search for plans in a part of a subproblem.
+# A short search for plans about one centre.
 SCOUT = [_RELAXATION, *_FROM_THE_RELAXATION]
 
 # For each component, and under a limit on the radius, for each set of centres in it.
@@ -94,16 +96,6 @@ SUBPROBLEM: list[Step[Subproblem]] = [
         "penalty annealing",
         annealing.anneal_with_penalties,
         lambda it: _seeks_proof(it) and _seeks_plans(it) and annealing.suits_penalties(it.model),
-    ),
-    Step(
-        "connected scout",
-        partial(relaxation_heuristics.scout_near_one_part, SCOUT),
-        lambda it: (
-            _seeks_proof(it)
-            and it.is_far_from_proof
-            and it.model.rules.one_part
-            and it.centres is None
-        ),
     ),
     Step(
         "linear relaxation",
@@ -155,16 +147,6 @@ SCHEDULE: list[Step[Search]] = [
         root.lock_dominated_units,
         lambda it: (
             it.model.links is None and not it.model.rules.need_cuts and it.incumbent.pool is None
-        ),
-        urgent=True,
-    ),
-    Step(
-        "smallest boxes",
-        add_smallest_boxes,
-        lambda it: (
-            it.model.graph.layout is not None
-            and it.model.boundary_weight
-            and not it.model.cost.any()
         ),
         urgent=True,
     ),

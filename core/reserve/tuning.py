@@ -23,12 +23,9 @@ REPAIRED_STARTS = 6  # the latest, which are the nearest to the question
 MASTER_STARTS = 2  # Each doubles the regions of the first master problem.
 
 # First plans
-EXTREME_SHAPE_SHARE, SHAPE_REPAIR_SHARE = 0.2, 0.1  # It either fits at once or not at all.
+LARGEST_SHAPE_SHARE, SHAPE_REPAIR_SHARE = 0.2, 0.1  # It either fits at once or not at all.
 GREEDY_SHARE = 0.3  # Once there is a plan, the relaxation gives better starts.
 SURROGATE_ROUNDS = 40  # Each is a sort; the step is by then a sixth of the first.
-SMOOTHING = (0, 4, 30, 200)  # rounds of averaging, which blur over about 0, 1, 4 and 10 units
-BOX_ROWS = 40  # All boxes are scanned, which takes the fourth power of this.
-KEPT_BOXES = 6  # as many as are repaired
 
 # Repair
 BATCH = 0.1  # of the candidates, or of what is missing, before they are ranked afresh
@@ -65,7 +62,6 @@ EDGE_SHARE = 0.5
 EDGE_WINDOW, EDGE_NODES = 160, 150  # units and nodes; such a program takes a fraction of a second
 EDGE_STRETCHES = 3  # of a long edge, so that amounts can move from one to another
 SCOUT_PAUSE = 30  # subproblems at the most between two scouts, while they find nothing
-SCOUT_PART_WORTH = (0.3, 0.05)  # of a part's cost: with most parts joined, and with few
 
 # Annealing. A temperature is in units of what a border costs.
 COPIES = 32  # They share each matrix product, so more cost little.

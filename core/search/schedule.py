@@ -9,8 +9,6 @@ from typing import Any, Generic, Protocol, TypeVar
 from ..control import Control
 from .incumbent import Incumbent
 
-AGAIN = True  # what a step returns to be taken once more
-
 
 class State(Protocol):
     """What the steps of one schedule share."""
@@ -36,7 +34,7 @@ S = TypeVar("S", bound=State)
 @dataclass(frozen=True)
 class Step(Generic[S]):
     name: str
-    run: Callable[[S], bool | None]
+    run: Callable[[S], bool | None]  # It returns True to be taken once more.
     applies: Callable[[S], object] = lambda _: True  # what it assumes, and where it pays
     urgent: bool = False  # It runs even when time is up, since a first plan may depend on it.
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Mask
+from ...arrays import Ints, Mask
 from ...control import Control
 from ...space.units import UnitGraph
 from .. import tuning
@@ -17,7 +17,8 @@ from ..state import Search
 
 
 def improve(search: Search) -> None:
-    _search_edge(search, search.control.quiet(), lambda: search.is_open)
+    """Where no branch and cut follows, a short edge is widened to fill the window."""
+    _search_edge(search, search.control.quiet(), lambda: search.is_open, widens=True)
 
 
 def improve_while_far(subproblem: Subproblem) -> None:
@@ -27,7 +28,9 @@ def improve_while_far(subproblem: Subproblem) -> None:
     )
 
 
-def _search_edge(search: Search, control: Control, is_wanted: Callable[[], bool]) -> None:
+def _search_edge(
+    search: Search, control: Control, is_wanted: Callable[[], bool], widens: bool = False
+) -> None:
     """Ends once the whole edge has been tried in vain. The plan may still be above the ceiling."""
     incumbent, model, graph = search.incumbent, search.model, search.model.graph
     rng, patience = np.random.default_rng(search.solver.seed), 1.0
@@ -38,7 +41,11 @@ def _search_edge(search: Search, control: Control, is_wanted: Callable[[], bool]
             around.pin(np.array([graph.centre(plan, control.check)[0]]))
         fixed_in, fixed_out = around.fixed(math.inf)
         edge = (graph.beside(plan) | graph.beside(~plan)) & ~fixed_in & ~fixed_out
-        free = edge if edge.sum() <= tuning.EDGE_WINDOW else _stretches(graph, edge, rng)
+        if edge.sum() > tuning.EDGE_WINDOW:
+            starts = rng.choice(np.flatnonzero(edge), tuning.EDGE_STRETCHES)
+            free = _nearest(graph, starts, edge)
+        else:
+            free = _nearest(graph, np.flatnonzero(edge), ~fixed_in & ~fixed_out) if widens else edge
         fixed, cutoff = (plan & ~free, ~plan & ~free), incumbent.cutoff_at(before)
         found = solve_restricted(
             around, fixed, cutoff, control, 0.0, tuning.EDGE_NODES, repairs=False
@@ -50,10 +57,9 @@ def _search_edge(search: Search, control: Control, is_wanted: Callable[[], bool]
         patience = 1.0 if improved else patience - max(free.sum(), 1) / max(edge.sum(), 1)
 
 
-def _stretches(graph: UnitGraph, edge: Mask, rng: np.random.Generator) -> Mask:
-    units = np.flatnonzero(edge)
-    starts = rng.choice(units, tuning.EDGE_STRETCHES)
+def _nearest(graph: UnitGraph, starts: Ints, among: Mask) -> Mask:
+    """As many as fill the window."""
+    units, window = np.flatnonzero(among), np.zeros_like(among)
     steps = graph.steps(np.arange(graph.nodes) < graph.units, starts)
-    free = np.zeros_like(edge)
-    free[units[np.argsort(steps[units], kind="stable")[: tuning.EDGE_WINDOW]]] = True
-    return free
+    window[units[np.argsort(steps[units], kind="stable")[: tuning.EDGE_WINDOW]]] = True
+    return window

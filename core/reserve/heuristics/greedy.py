@@ -1,4 +1,4 @@
-"""First plans with no solver: the units of most worth for their cost, smoothed and repaired."""
+"""First plans with no solver: the units of most worth for their cost, repaired."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...control import Control
 from .. import tuning
 from ..branching.centres import likely_centre
 from ..model import Model
@@ -26,7 +25,7 @@ def repair_greedy_selections(search: Search) -> None:
             worth = search.worth
             if worth is None:
                 worth = model.constraints.positive.T @ model.constraints.per_demand
-            selections = itertools.chain(selections, _selections(model, worth, nodes, control))
+            selections = itertools.chain(selections, _selections(model, worth, nodes))
         for selected in selections:
             if not search.is_open or (incumbent.value < math.inf and opening.expired()):
                 break
@@ -36,23 +35,13 @@ def repair_greedy_selections(search: Search) -> None:
             search.repair(selected, ~nodes, centre, control)
 
 
-def _selections(model: Model, worth: Floats, nodes: Mask, control: Control) -> Iterator[Mask]:
-    """They about meet the demands, each smoother than the last; then comes all there is."""
-    graph, cost = model.graph, np.maximum(model.cost, 0)
-    typical = cost[nodes].mean() or 1.0
-    fields = np.column_stack([worth, np.minimum(cost, 10 * typical) + 1e-3 * typical])
-    fields[~nodes] = [0, typical]
-    outlines = np.maximum(graph.outlines, 1e-300)[:, None]
-    done, overtime = 0, control.overtime(tuning.OVERTIME_SECONDS)
-    has_shape = model.has_pair_terms or model.rules.any
-    for rounds in tuning.SMOOTHING if has_shape and control.steps.uses("smoothing") else (0,):
-        if overtime.expired():
-            break
-        while done < rounds and not overtime.expired():
-            fields[nodes] = ((fields + graph.lengths @ fields / outlines) / 2)[nodes]
-            done += 1
-        order = np.argsort(-fields[nodes, 0] / fields[nodes, 1], kind="stable")
-        yield _shortest_head(model, np.flatnonzero(nodes)[order])
+def _selections(model: Model, worth: Floats, nodes: Mask) -> Iterator[Mask]:
+    """One that about meets the demands, and then all there is."""
+    cost = np.maximum(model.cost[nodes], 0)
+    typical = cost.mean() or 1.0
+    # Neither a free unit nor a very dear one may swamp the order.
+    ratios = worth[nodes] / (np.minimum(cost, 10 * typical) + 1e-3 * typical)
+    yield _shortest_head(model, np.flatnonzero(nodes)[np.argsort(-ratios, kind="stable")])
     yield nodes
 
 

@@ -13,7 +13,6 @@ from .. import tuning
 from ..branching.branch_and_cut import solve_kernel
 from ..branching.centres import likely_centre
 from ..branching.subproblem import Subproblem
-from .shape_repair import joined
 
 
 def round_relaxation(subproblem: Subproblem) -> None:
@@ -54,26 +53,8 @@ def scout_centre(schedule: Sequence[Step[Subproblem]], subproblem: Subproblem) -
     """Looks for plans about the likeliest centre. What it proves there is of no use."""
     if subproblem.centres is None or not subproblem.scouting.due():
         return
-    before, scout = subproblem.incumbent.value, _scout(subproblem)
+    before = subproblem.incumbent.value
+    scout = subproblem.part(subproblem.control.share(tuning.HEURISTIC_SHARE).quiet())
     scout.pin(np.array([likely_centre(subproblem.model, subproblem.x > 0.5, subproblem.centres)]))
     run_schedule(schedule, scout)
     subproblem.scouting.record(subproblem.incumbent.value < before)
-
-
-def scout_near_one_part(schedule: Sequence[Step[Subproblem]], subproblem: Subproblem) -> None:
-    """Kept near a selection in one part, a relaxation cannot scatter."""
-    model, closed = subproblem.model, subproblem.beyond_reach
-    for worth in tuning.SCOUT_PART_WORTH:
-        if not subproblem.is_open or subproblem.control.expired():
-            return
-        selected = joined(model, subproblem.x > 0.5, closed, None, subproblem.control, worth)
-        reach = 1 + math.sqrt(selected.sum()) / 4
-        scout = _scout(subproblem)
-        scout.unit_bounds[
-            1, np.isinf(model.graph.steps(~closed, np.flatnonzero(selected), reach))
-        ] = math.inf
-        run_schedule(schedule, scout)
-
-
-def _scout(subproblem: Subproblem) -> Subproblem:
-    return subproblem.part(subproblem.control.share(tuning.HEURISTIC_SHARE).quiet())

@@ -1,7 +1,7 @@
 """Boxes and diamonds as starts on a raster, which growing a plan cell by cell does not find.
 
 Under a tight limit on the perimeter or radius, only the largest shape that it allows may hold the
-demands, and only in a few places. Where the perimeter is all that counts, the smallest box does.
+demands, and only in a few places.
 """
 
 from __future__ import annotations
@@ -17,7 +17,6 @@ from ...control import Control
 from .. import tuning
 from ..model import Model
 from ..state import Search
-from .boxes import boxes
 
 # Heights of the boxes, as shares of the height plus the width. A third has 89% of a square's area.
 HEIGHTS = (0.5, 0.45, 0.55, 0.4, 0.6, 0.33, 0.67)
@@ -28,13 +27,9 @@ Sums = Callable[[Floats], Floats]  # of a raster's values, for each place of a s
 def try_largest_shapes(search: Search) -> None:
     control = search.control
     for nodes in (each.nodes for each in search.components):
-        turn = control.share(tuning.EXTREME_SHAPE_SHARE)
+        turn = control.share(tuning.LARGEST_SHAPE_SHARE)
         for selected, centre in _largest_shapes(search.model, nodes, turn):
             search.repair(selected, ~nodes, centre, control.share(tuning.SHAPE_REPAIR_SHARE))
-
-
-def add_smallest_boxes(search: Search) -> None:
-    search.starts += boxes(search.model, search.control)
 
 
 def _largest_shapes(
