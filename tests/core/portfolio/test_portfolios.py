@@ -114,23 +114,20 @@ def test_it_says_why_there_are_fewer(solver):
 class PoorStart(ReserveSource):
     def first(self, gap, control):
         best = super().first(gap, control)
-        return Answer(portfolio_of_worse(self._problem, self._solver), best.bound)
+        return Answer(portfolio_of_worse(self._model, self._solver), best.bound)
 
 
-def portfolio_of_worse(problem, solver):
+def portfolio_of_worse(model, solver):
     wishes = AlternativeSettings(1, Method.NEXT_BEST, min_loss=5, max_loss=50)
-    return (
-        portfolio(ReserveSource(compile_model(problem), solver), wishes, 0, Control())
-        .members[1]
-        .option
-    )
+    return portfolio(ReserveSource(model, solver), wishes, 0, Control()).members[1].option
 
 
 @pytest.mark.parametrize("method", [Method.BEST_THAT_DIFFER, Method.NEXT_BEST])
 def test_a_better_plan_that_comes_later_becomes_solution_1(solver, method):
     tiny = Tiny.random(1, Rules(), (3, 4))
     wishes = AlternativeSettings(3, method, max_loss=50, min_difference=1)
-    members = portfolio(PoorStart(tiny.problem(), solver), wishes, 0, Control()).members
+    source = PoorStart(compile_model(tiny.problem()), solver)
+    members = portfolio(source, wishes, 0, Control()).members
     assert members[0].proof.objective == min(each.proof.objective for each in members)
     assert len(members) == 4
 
