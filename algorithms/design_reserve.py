@@ -9,12 +9,12 @@ from .framework.algorithm import Algorithm, Work
 from .framework.report_facts import RunFacts
 from .framework.run import Run
 from .framework.translation import tr
-from .reserve import design_run, reserve_outputs
+from .reserve import design_run, marxan_export, reserve_outputs
 from .reserve.units import raster_units
 from .reserve.units.raster_units import CellInputs
 from .writing.outputs import Outputs
 
-BYTES_PER_UNIT = 700
+MEMORY = raster_units.Memory(per_unit=700, per_amount=40)
 
 
 class DesignReserveAlgorithm(Algorithm):
@@ -24,28 +24,33 @@ class DesignReserveAlgorithm(Algorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Finds the cheapest set of cells that holds a target share of every conservation "
-            "feature. It can be made compact, connected and free of holes. The result says how "
+            "feature, from polygons, lines, points or rasters. It can be made compact, connected "
+            "and free of holes. The result says how "
             "close to the best it is proven to be.\n\n"
             "The model is that of Brunel, Omer, Gicquel and Lanco (2024), hal-04414078."
         )
 
     def definitions(self) -> list[Any]:
         return [
-            *raster_units.definitions(features_optional=False),
+            *raster_units.definitions(),
             *design_run.definitions(tr("cell sides")),
             *reserve_outputs.definitions(tr("Reserve")),
             raster_units.raster_definition(),
             alternatives.frequency_definition(),
             *design_run.output_definitions(),
+            marxan_export.definition(),
         ]
 
     def plan(self, run: Run) -> Work:
         inputs, designer = CellInputs(run), design_run.Designer(run)
+        if not inputs.features:
+            raise raster_units.no_features()
         about = RunFacts(run, designer.unused)
 
         def work(outputs: Outputs) -> dict[str, Any]:
+            marxan_export.expect(outputs)
             with designer.settings.solver() as solver:
-                cells = inputs.read(BYTES_PER_UNIT, run.control.stage(0, 0.1))
+                cells = inputs.read(MEMORY, run.control.stage(0, 0.1))
                 return designer.design(cells, solver, about, outputs).results
 
         return work

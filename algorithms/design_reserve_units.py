@@ -10,7 +10,7 @@ from .framework.algorithm import Algorithm, Work
 from .framework.report_facts import RunFacts
 from .framework.run import Run
 from .framework.translation import tr
-from .reserve import design_run, reserve_outputs
+from .reserve import design_run, feature_inputs, marxan_export, reserve_outputs
 from .reserve.units import base, polygon_inputs, polygon_units
 from .writing.outputs import Outputs
 
@@ -32,24 +32,33 @@ class DesignReserveUnitsAlgorithm(Algorithm):
         return [
             *polygon_inputs.layer_definitions(False, tr("Polygons that do not overlap.")),
             *polygon_inputs.field_definitions(),
-            parameters.rasters("FEATURES", tr("Feature rasters"), summed, optional=True),
-            parameters.raster("COST", tr("Cost raster"), summed, optional=True),
-            *base.target_definitions(tr("metres")),
+            *feature_inputs.feature_definitions(),
+            *parameters.advanced(
+                parameters.raster("COST", tr("Cost raster"), summed, optional=True),
+                feature_inputs.per_area_definition(),
+            ),
+            *feature_inputs.target_definitions(),
+            *base.lock_definitions(),
+            *parameters.advanced(base.land_definition()),
+            feature_inputs.weight_definition(tr("metres")),
             *design_run.definitions(tr("metres")),
             *reserve_outputs.definitions(tr("Reserve")),
             polygon_units.table_definition(),
             *design_run.output_definitions(),
+            marxan_export.definition(),
         ]
 
     def plan(self, run: Run) -> Work:
         inputs, designer = polygon_inputs.UnitInputs(run), design_run.Designer(run)
-        if not inputs.target_settings.names:
+        if not inputs.features:
             raise ZonewrightError(
-                "Give the features, as fields (FEATURE_FIELDS) or rasters (FEATURES)."
+                "Give the features, as fields (FEATURE_FIELDS), as layers (FEATURES) or as maps of "
+                "classes (CLASS_FEATURES)."
             )
         about = RunFacts(run, designer.unused)
 
         def work(outputs: Outputs) -> dict[str, Any]:
+            marxan_export.expect(outputs)
             with designer.settings.solver() as solver:
                 units = inputs.read(run.control.stage(0, 0.1))
                 return designer.design(units, solver, about, outputs).results

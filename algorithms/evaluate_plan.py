@@ -28,7 +28,7 @@ from .reserve.units.raster_units import CellInputs
 from .writing.headings import headings
 from .writing.outputs import Outputs
 
-BYTES_PER_UNIT = 300
+MEMORY = raster_units.Memory(per_unit=300, per_amount=13)
 NUMBERS = {  # of the first plan, with their fields
     "OBJECTIVE": "objective",
     "TOTAL_COST": "cost",
@@ -63,7 +63,7 @@ class EvaluatePlanAlgorithm(Algorithm):
                     "band, or each value of a field named solution, is a plan of its own."
                 ),
             ),
-            *raster_units.definitions(features_optional=True),
+            *raster_units.definitions(),
             *parameters.advanced(
                 *polygon_inputs.layer_definitions(
                     True, tr("To measure on polygons, not cells. The perimeter is then in metres.")
@@ -93,6 +93,11 @@ class EvaluatePlanAlgorithm(Algorithm):
         if (layer is None) == (not field) or (field and not run.is_set("UNITS")):
             raise ZonewrightError(
                 "Give the plan either as a layer (PLAN), or as a field of the units (PLAN_FIELD)."
+            )
+        if run.is_set("UNITS") and (run.is_set("STUDY_AREA") or run.is_set("CELL_SIZE")):
+            raise ZonewrightError(
+                "Planning units (UNITS) are their own study area. Leave STUDY_AREA and CELL_SIZE "
+                "unset."
             )
         inputs = UnitInputs(run, [field]) if run.is_set("UNITS") else CellInputs(run, layer)
         touched, about = run.choice("CELL_RULE") == 1, RunFacts(run)
@@ -126,7 +131,7 @@ def _read(
         if isinstance(plan, str) or units.polygons is None:
             return units, [inputs.numbers(str(plan), 0) > 0]
         return units, list(read_unit_plans(plan, units.polygons, touched, control))
-    cells = inputs.read(BYTES_PER_UNIT, control.stage(0, 0.5))
+    cells = inputs.read(MEMORY, control.stage(0, 0.5))
     masks = [] if isinstance(plan, str) else list(read_plans(plan, cells.grid, touched, control))
     for number, mask in enumerate(masks, 1):
         if count := np.count_nonzero(mask & ~cells.study_area):

@@ -27,7 +27,8 @@ class FeasibleAreaAlgorithm(Algorithm):
 
     def definitions(self) -> list[Any]:
         return [
-            *sea_inputs.definitions(),
+            *sea_inputs.interest_definitions(),
+            *sea_inputs.place_definitions(),
             parameters.raster_output("OUTPUT", tr("Feasible area"), tr("1 feasible, 0 not.")),
         ]
 

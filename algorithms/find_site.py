@@ -14,6 +14,7 @@ from .framework.report_facts import RunFacts
 from .framework.run import Run
 from .framework.translation import tr
 from .site import site_inputs, site_outputs
+from .study.places import places_of
 from .writing.outputs import Outputs
 
 HMSL_KEYS = ("SUITABLE_PATCH", "INITIAL_PATCH", "MIN_PATCHES", "THRESHOLD_STEP", "GROWTH_SHARE")
@@ -26,8 +27,9 @@ class FindSiteAlgorithm(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Finds the site of a given size that is best under several criteria, and compact. The "
-            "result says how close to the best it is proven to be.\n\n"
+            "Finds the site of a given size that is best under several criteria, compact, and "
+            "at the right distances from ports, lanes and restricted areas. The result says how "
+            "close to the best it is proven to be.\n\n"
             "The model and the heuristic HMSL are those of Vanegas, Cattrysse and Van Orshoven."
         )
 
@@ -64,28 +66,41 @@ class FindSiteAlgorithm(Algorithm):
         request = SiteRequest(method, heuristic, wishes, settings.gap_percent)
         run.expect_bands("OUTPUT_RASTER", 1 + wishes.count)
         unused = HMSL_KEYS if method is SiteMethod.EXACT else ()
-        about = RunFacts(run, {*unused, *alternatives.unused(wishes)})
+        about = RunFacts(run, {*unused, *inputs.unused, *alternatives.unused(wishes)})
 
         def work(outputs: Outputs) -> dict[str, Any]:
             control = settings.control(run)
             with settings.solver() as solver:
-                land = inputs.read(control.stage(0, 0.1))
-                problem, stage = land.problem, control.stage(0.1, 0.9)
+                landscape = inputs.read(control.stage(0, 0.1))
+                problem, stage = landscape.problem, control.stage(0.1, 0.9)
                 stage = stage.within(
                     stage.seconds_left - SECONDS_PER_CELL * problem.candidates.size
                 )
                 found = locate(problem, request, solver, stage, ranks=outputs.wants("CANDIDATES"))
             best, comparison = found.sites, found.comparison
-            site_outputs.write(outputs, land, best, comparison.proofs, found.ranked)
+            places = places_of(
+                [e.cells for e in best], landscape.grid, landscape.surroundings, control
+            )
+            site_outputs.write(outputs, landscape, best, comparison.proofs, found.ranked, places)
             alternatives.write_tables(outputs, comparison)
-            alternatives.write_frequency(outputs, comparison, land.grid, land.study_area)
+            alternatives.write_frequency(outputs, comparison, landscape.grid, landscape.study_area)
             if outputs.wants("REPORT"):
-                facts = about.facts(land.grid, solver.name)
+                facts = about.facts(landscape.grid, solver.name)
                 report = SiteReport(
-                    problem, land.study_area, land.grid.ground, best, comparison, facts
+                    *(
+                        problem,
+                        landscape.study_area,
+                        landscape.grid.ground,
+                        best,
+                        comparison,
+                        facts,
+                    ),
+                    landscape.surroundings.with_colours(),
+                    [(str(number), each) for number, each in enumerate(places, 1)],
                 )
                 outputs.text("REPORT", site_html(report, tr, control))
-            return solve_settings.results(comparison.proofs, found.status, is_front=False)
+            results = solve_settings.results(comparison.proofs, found.status, is_front=False)
+            return {**results, "FEASIBLE_CELLS": landscape.surroundings.feasible.cells}
 
         return work
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,17 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ..core.errors import Message, ZonewrightError
 from ..core.pareto import MANY_POINTS
+from ..core.space.sizes import CellAreas, check_areas
 from ..core.typed import parse_list
 from ..core.zoning.capacity import check_sizes
 from ..core.zoning.job import ZoningRequest, zone
-from ..core.zoning.problem import ZoningProblem
+from ..core.zoning.problem import ZoningProblem, turned_round
 from .framework import alternatives, parameters, solve_settings
 from .framework.algorithm import Algorithm, Work
 from .framework.report_facts import RunFacts
 from .framework.run import Run
 from .framework.translation import tr
+from .study.places import places_of
 from .writing.outputs import Outputs
 from .zoning import sea_inputs, zone_outputs
 
@@ -39,15 +42,28 @@ class ZoneActivityAlgorithm(Algorithm):
         )
 
     def definitions(self) -> list[Any]:
-        size_help = tr("For each zone, its centre included.")
+        area_help = tr("For each zone. Unset, the number of cells under Advanced holds.")
+        size_help = tr("For each zone, its centre included, unless an area is given.")
         return [
-            *sea_inputs.definitions(),
+            *sea_inputs.interest_definitions(),
+            parameters.flag(
+                "LESS_IS_BETTER",
+                tr("Less is better"),
+                tr(
+                    "For a raster of conflict or cost. A cell's interest is then the greatest "
+                    "value in the study area, less its own."
+                ),
+                False,
+            ),
+            parameters.number("MIN_AREA", tr("Least area (km²)"), area_help, None),
+            parameters.number("MAX_AREA", tr("Greatest area (km²)"), area_help, None),
             parameters.integer(
                 "ZONES", tr("Number of zones"), tr("Disjoint zones in each solution."), 1, least=1
             ),
-            parameters.integer("MIN_CELLS", tr("Least size (cells)"), size_help, 3, least=1),
-            parameters.integer("MAX_CELLS", tr("Greatest size (cells)"), size_help, 20, least=1),
+            *sea_inputs.place_definitions(),
             *parameters.advanced(
+                parameters.integer("MIN_CELLS", tr("Least size (cells)"), size_help, 3, least=1),
+                parameters.integer("MAX_CELLS", tr("Greatest size (cells)"), size_help, 20, 1),
                 parameters.flag(
                     "CONNECTED",
                     tr("Keep each zone in one piece"),
@@ -98,7 +114,11 @@ class _ZoningRun:
         self._settings = solve_settings.SolveSettings.of(run)
         self._zones = run.integer("ZONES")
         self._sizes = run.integer("MIN_CELLS"), run.integer("MAX_CELLS")
-        check_sizes(self._zones, *self._sizes)
+        self._areas = run.optional_number("MIN_AREA"), run.optional_number("MAX_AREA")
+        check_areas(*self._areas)
+        if self._areas == (None, None):
+            check_sizes(self._zones, *self._sizes)
+        self._less_is_better = run.flag("LESS_IS_BETTER")
         self._connected, weights = run.flag("CONNECTED"), []
         if run.choice("METHOD") == 1:
             weights = parse_list(run.text("LAMBDAS"), Message("The weights λ (LAMBDAS)"), 0, 1)
@@ -106,6 +126,7 @@ class _ZoningRun:
         self._request = ZoningRequest(weights, points, wishes, self._settings.gap_percent)
         run.expect_bands("OUTPUT_RASTER", len(weights) + wishes.count or points or MANY_POINTS)
         unused = {"FRONT_POINTS" if weights else "LAMBDAS", *alternatives.unused(wishes)}
+        unused |= {key for key, e in zip(("MIN_CELLS", "MAX_CELLS"), self._areas) if e is not None}
         self._about = RunFacts(run, unused)
 
     def work(self, outputs: Outputs) -> dict[str, Any]:
@@ -117,18 +138,24 @@ class _ZoningRun:
                 raise ZonewrightError("{why}", why=sea.feasible.why_empty())
             sea.grid.warn_of_seam(sea.feasible.mask, control)
             buffer_seconds = time.monotonic() - start
-            rules = (self._zones, *self._sizes, self._connected, sea.grid.ground.aspects())
+            if self._less_is_better:
+                sea = replace(sea, interest=turned_round(sea.interest))
+            sizes = self._sizes
+            if self._areas != (None, None):
+                cell_areas = CellAreas(sea.feasible.mask, sea.grid.ground, control)
+                sizes = cell_areas.between(self._areas, sizes)
+            rules = (self._zones, *sizes, self._connected, sea.grid.ground.aspects())
             problem = ZoningProblem(sea.interest, sea.feasible.mask, *rules)
             found = zone(problem, self._request, solver, control.stage(0.1, 0.9))
         comparison = found.comparison
         alternatives.write_tables(outputs, comparison)
         alternatives.write_frequency(outputs, comparison, sea.grid, ~np.isnan(sea.interest))
-        zone_outputs.write(outputs, sea, found.solutions, found.zones)
+        cells = [each.zone.cells for zones in found.zones for each in zones]
+        places = places_of(cells, sea.grid, sea.surroundings, control)
+        zone_outputs.write(outputs, sea, found.solutions, found.zones, places)
         if outputs.wants("REPORT"):
             facts = self._about.facts(sea.grid, solver.name)
-            page = zone_outputs.report(
-                sea, found.solutions, found.zones, comparison, facts, control
-            )
+            page = zone_outputs.report(sea, found, places, facts, control)
             outputs.text("REPORT", page)
         return {
             **solve_settings.results(comparison.proofs, found.status, self._request.is_front),

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .errors import ZonewrightError
+from .errors import Message, ZonewrightError
 
 MAX_CELLS = 100_000_000
 
@@ -22,18 +22,30 @@ def check_grid_size(name: str, rows: int, columns: int, bytes_per_cell: float) -
     if cells > MAX_CELLS:
         raise ZonewrightError(
             'The grid of "{name}" has {columns} × {rows} = {cells:,} cells, and the most is '
-            "100 million. Resample it to larger cells, or clip it.",
+            "100 million. Plan on larger cells (CELL_SIZE), or in a smaller study area "
+            "(STUDY_AREA).",
             **size,
         )
     needed, free = cells * bytes_per_cell, free_bytes()
     if needed > free:
         raise ZonewrightError(
             'The grid of "{name}" has {columns} × {rows} = {cells:,} cells, which need about '
-            "{needed:.1f} GB of memory; {free:.1f} GB is free. Resample it to larger cells, or "
-            "clip it.",
+            "{needed:.1f} GB of memory; {free:.1f} GB is free. Plan on larger cells "
+            "(CELL_SIZE), or in a smaller study area (STUDY_AREA).",
             needed=needed / 1e9,
             free=free / 1e9,
             **size,
+        )
+
+
+def check_room_for(what: Message, needed: float) -> None:
+    if needed > (free := free_bytes()):
+        raise ZonewrightError(
+            "{what} need about {needed:.1f} GB of memory; {free:.1f} GB is free. Plan on larger "
+            "cells (CELL_SIZE), or in a smaller study area (STUDY_AREA).",
+            what=what,
+            needed=needed / 1e9,
+            free=free / 1e9,
         )
 
 

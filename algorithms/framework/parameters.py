@@ -10,8 +10,10 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
@@ -23,6 +25,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from .compat import METRES
 from .translation import tr
 
 
@@ -58,6 +61,20 @@ def number(
     return described(parameter, help)
 
 
+def distance(key: str, label: str, help: str, default: float | None) -> Parameter:
+    """In metres. The dialog offers other units. Optional if it has no default."""
+    parameter = QgsProcessingParameterDistance(key, label, default, "", default is None, 0)
+    parameter.setDefaultUnit(METRES)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+    return described(parameter, help)
+
+
+def in_the_dialog(parameter: Parameter, default: object) -> Parameter:
+    """A person gets this default. Models and scripts keep the released one."""
+    parameter.setGuiDefaultValueOverride(default)
+    return parameter
+
+
 def choice(key: str, label: str, help: str, options: Sequence[str]) -> Parameter:
     return described(QgsProcessingParameterEnum(key, label, options, defaultValue=0), help)
 
@@ -75,6 +92,10 @@ def masks(key: str, label: str) -> Parameter:
         "Any number of layers, raster or vector. A vector feature marks every cell that it "
         "touches; a raster marks its cells with data other than zero."
     )
+    return layers(key, label, help)
+
+
+def layers(key: str, label: str, help: str) -> Parameter:
     kind = QgsProcessing.SourceType.TypeMapLayer
     return described(QgsProcessingParameterMultipleLayers(key, label, kind, optional=True), help)
 
@@ -85,7 +106,7 @@ def raster(key: str, label: str, help: str, optional: bool = False) -> Parameter
 
 def polygons(key: str, label: str, help: str, optional: bool) -> Parameter:
     kinds = [QgsProcessing.SourceType.TypeVectorPolygon]
-    return described(QgsProcessingParameterVectorLayer(key, label, kinds, None, optional), help)
+    return described(QgsProcessingParameterFeatureSource(key, label, kinds, None, optional), help)
 
 
 def field(key: str, label: str, help: str, layer: str, several: bool = False) -> Parameter:

@@ -9,7 +9,7 @@ from ..reading.grid import Grid
 from .run import Run
 from .translation import tr
 
-SETTINGS = ("number", "enum", "boolean", "string", "band", "field")
+SETTINGS = ("number", "distance", "enum", "boolean", "string", "band", "field")
 
 
 class RunFacts:

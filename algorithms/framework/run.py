@@ -12,6 +12,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingUtils,
 )
@@ -109,10 +110,19 @@ class Run:
         return self._kept(key, [self._source_of(layer, given)])[0]
 
     def vector(self, key: str) -> VectorSource:
-        if not isinstance(source := self.source(key), VectorSource):
+        """With only the features that the dialog's options leave, such as those selected."""
+        given = options = self.parameters.get(key)
+        if isinstance(options, QgsProcessingFeatureSourceDefinition):
+            given = options.source.valueAsString(self.context.expressionContext())[0]
+        layer = self.algorithm.parameterAsLayer({key: given}, key, self.context)
+        if layer is None or not layer.isValid():
+            raise self._unreadable(key, given)
+        if not isinstance(source := self._source_of(layer, given), VectorSource):
             text = '{name}: the layer "{layer}" is not a vector layer.'
             raise ZonewrightError(text, name=self.label(key), layer=source.name)
-        return source
+        if isinstance(options, QgsProcessingFeatureSourceDefinition):
+            source.keep_only(layer, options)
+        return self._kept(key, [source])[0]
 
     def fields(self, key: str, layer: VectorSource) -> list[str]:
         names = [each.strip() for each in self.text(key).split(";")]
@@ -161,7 +171,12 @@ class Run:
             return tr("yes") if self.flag(key) else tr("no")
         if not self.is_set(key) and definition.defaultValue() is None:
             return ""
+        if definition.type() == "distance":
+            return f"{self.number(key):.10g} m"
         return f"{self.number(key):.10g}" if definition.type() == "number" else self.text(key)
+
+    def optional_number(self, key: str) -> float | None:
+        return self.number(key) if self.is_set(key) else None
 
     def _source_of(self, layer: QgsMapLayer, given: object) -> Source:
         return source_of(as_meant(layer), own_name(layer, given, self.context))

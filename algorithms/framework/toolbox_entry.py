@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import ZonewrightError
@@ -39,6 +40,12 @@ class ToolboxEntry(QgsProcessingAlgorithm):
 
     def svgIconPath(self) -> str:
         return str(ICONS / f"{self.groupId()}.svg")
+
+    def createCustomParametersWidget(self, parent: object = None) -> None:
+        """QGIS then makes its usual dialog, which is there once the event loop runs again."""
+        from .nautical_miles import add_to_open_dialogs  # qgis_process has no window to import.
+
+        QTimer.singleShot(0, add_to_open_dialogs)
 
     def initAlgorithm(self, configuration: object = None) -> None:
         for definition in self.definitions():

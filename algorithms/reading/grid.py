@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,13 +16,17 @@ from ...core.control import Control
 from ...core.errors import Message, ZonewrightError
 from ...core.memory import check_grid_size
 from ...core.space.ground import CurvedGround, FlatGround, Ground, scale_error
+from ...core.space.seam import beside
 from ..framework.compat import transformed
 from .affine import Affine
-from .projection import Projection, geographic_of, reference_of, wkt_of
+from .projection import Projection, Transformer, geographic_of, reference_of, wkt_of
 from .sources import RasterSource, Source
 
 MAX_SCALE_ERROR = 0.05
 SEAM = 0.1  # of a cell; the cell size in a file is often rounded
+WGS_84 = "EPSG:4326"
+
+Window = tuple[range, range]  # rows and columns of a grid, and beyond it
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,19 @@ class Grid:
         """Whether its first and last columns adjoin."""
         return self.period is not None and abs(self.period - self.shape[1]) < SEAM
 
+    def window(self, rows: range, columns: range) -> Grid:
+        """These cells, which may reach beyond it."""
+        affine = self.affine.starting_at(columns.start, rows.start)
+        return replace(self, affine=affine, ground=self.ground.window(rows, columns))
+
+    def in_degrees(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        """Longitudes from −180 to 180, and latitudes, in WGS 84. NaN without a CRS."""
+        to_degrees = Transformer(self.crs, QgsCoordinateReferenceSystem(WGS_84), self.transforms)
+        if not to_degrees.is_valid:
+            return columns * math.nan, rows * math.nan
+        longitudes, latitudes = to_degrees(*self.affine.apply(columns, rows))
+        return beside(longitudes, 0.0, 360.0), latitudes
+
     def warn_of_seam(self, usable: Mask, control: Control) -> None:
         """For the jobs whose shapes cannot cross it."""
         if self.wraps and (usable[:, 0] & usable[:, -1]).any():
@@ -69,7 +86,7 @@ def grid_of(
     transforms: QgsCoordinateTransformContext,
     bytes_per_cell: float,
     control: Control,
-    window: tuple[range, range] | None = None,
+    window: Window | None = None,
 ) -> Grid:
     """The raster's own cells, with north up and east to the right.
 
@@ -79,13 +96,17 @@ def grid_of(
     window = window or (range(rows), range(columns))
     shape = (len(window[0]), len(window[1]))
     check_grid_size(first.name, *shape, bytes_per_cell)
+    affine = north_up(first).starting_at(window[1].start, window[0].start)
+    return located(first, shape, affine, others, transforms, control)
+
+
+def north_up(first: RasterSource) -> Affine:
+    rows, columns = first.shape
     across, down = (
         (-1 if first.affine.x_by_column < 0 else 1),
         (-1 if first.affine.y_by_row > 0 else 1),
     )
-    affine = first.affine.starting_at(columns * (across < 0), rows * (down < 0), across, down)
-    affine = affine.starting_at(window[1].start, window[0].start)
-    return located(first, shape, affine, others, transforms, control)
+    return first.affine.starting_at(columns * (across < 0), rows * (down < 0), across, down)
 
 
 def located(
@@ -98,8 +119,9 @@ def located(
 ) -> Grid:
     """A grid in the coordinates of the first layer."""
     if first.crs.isValid():
-        return Grid(affine, first.crs, _ground(first, shape, affine, control), transforms)
-    in_metres = [each.crs for each in others if each.crs.isValid() and _unit(each.crs) == 1]
+        ground = ground_of(first.crs, first.name, shape, affine, control)
+        return Grid(affine, first.crs, ground, transforms)
+    in_metres = [each.crs for each in others if each.crs.isValid() and metres_in(each.crs) == 1]
     control.warn(
         Message(
             'The layer "{name}" has no CRS. It is taken to be in metres, in the same CRS as the '
@@ -116,8 +138,33 @@ def flat_ground(shape: tuple[int, int], affine: Affine, metres: float = 1.0) -> 
     return FlatGround(shape, across, (affine.x_by_row * metres, affine.y_by_row * metres))
 
 
-def _ground(source: Source, shape: tuple[int, int], affine: Affine, control: Control) -> Ground:
-    reference = reference_of(wkt_of(source.crs))
+def true_ground(
+    crs: QgsCoordinateReferenceSystem, shape: tuple[int, int], affine: Affine
+) -> Ground:
+    """On the ellipsoid, wherever the CRS has one."""
+    reference = reference_of(wkt_of(crs)) if crs.isValid() else None
+    if reference is None or not (reference.IsGeographic() or reference.IsProjected()):
+        return flat_ground(shape, affine, metres_in(crs) or 1.0)
+    return _curved(reference, shape, affine)
+
+
+def keeps_lengths(grid: Grid) -> bool:
+    """Whether those in its CRS are those on the ground, within the error that is allowed."""
+    if (metres := metres_in(grid.crs)) is None:
+        return False
+    flat = flat_ground(grid.shape, grid.affine, metres)
+    return scale_error(flat, true_ground(grid.crs, grid.shape, grid.affine)) <= MAX_SCALE_ERROR
+
+
+def ground_of(
+    crs: QgsCoordinateReferenceSystem,
+    name: str,
+    shape: tuple[int, int],
+    affine: Affine,
+    control: Control,
+) -> Ground:
+    """Flat, where the CRS of the layer of that name keeps lengths."""
+    reference = reference_of(wkt_of(crs))
     flat = flat_ground(shape, affine, reference.GetLinearUnits())
     if not (reference.IsGeographic() or reference.IsProjected()):
         return flat
@@ -127,15 +174,15 @@ def _ground(source: Source, shape: tuple[int, int], affine: Affine, control: Con
         if not np.isfinite(curved.positions(*middle)).all():
             raise ZonewrightError(
                 'The CRS of "{name}" is in degrees, but its coordinates are not. Set its true CRS.',
-                name=source.name,
+                name=name,
             )
-    elif not _is_web_mercator(source.crs) and scale_error(flat, curved) <= MAX_SCALE_ERROR:
+    elif not _is_web_mercator(crs) and scale_error(flat, curved) <= MAX_SCALE_ERROR:
         return flat
     control.note(
         Message(
             'Lengths in the CRS of "{name}" are not lengths on the ground, so distances and areas '
             "are measured on the ellipsoid.",
-            name=source.name,
+            name=name,
         )
     )
     return curved
@@ -155,8 +202,10 @@ def _curved(reference: osr.SpatialReference, shape: tuple[int, int], affine: Aff
     return CurvedGround(shape, locate, reference.GetSemiMajor(), reference.GetSemiMinor())
 
 
-def _unit(crs: QgsCoordinateReferenceSystem) -> float | None:
-    """In metres."""
+def metres_in(crs: QgsCoordinateReferenceSystem) -> float | None:
+    """The length of its unit; None for degrees."""
+    if not crs.isValid():
+        return 1.0
     return None if crs.isGeographic() else reference_of(wkt_of(crs)).GetLinearUnits()
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ from .overlay import overlays
 from .placement import Placement
 from .raster_values import note_resampling
 from .rasterising import Placed, painted
-from .segments import VectorShapes, raster_shapes, warn_of_long_way
+from .segments import VectorShapes, raster_groups, raster_shapes, warn_of_long_way
 from .sources import RasterSource, Source, VectorSource
 
 HALF_THE_EARTH = 2.1e7  # metres
@@ -39,6 +40,45 @@ class Distances:
     least_field: str = ""
     greatest_field: str = ""
     from_every: bool = False  # The greatest distance holds for every feature, however far away.
+    one_by_one: bool = False  # Features are kept apart. In a raster, one is a group of cells.
+
+
+def shapes_of(source: Source, placement: Placement, margin: float, control: Control) -> Placed:
+    """All that a mask marks, on the grid and so many cells round it."""
+    if isinstance(source, RasterSource):
+        return raster_shapes(placement, overlays(source, placement, margin), margin, control)
+    shapes = VectorShapes(placement, margin, control)
+    placed = shapes.of(geometries_of(source, control))
+    warn_of_faults(source.name, 0, shapes.repaired, control)
+    return placed
+
+
+def geometries_of(source: VectorSource, control: Control) -> Iterator[QgsGeometry]:
+    empty = 0
+    for feature in source.features([]):
+        control.check()
+        if feature.geometry().isEmpty():
+            empty += 1
+        else:
+            warn_of_long_way(source, feature.geometry(), control)
+            yield feature.geometry()
+    warn_of_faults(source.name, empty, 0, control)
+
+
+def centres_in(source: Source, grid: Grid, control: Control) -> Mask:
+    """The cells whose centre lies in a mask."""
+    placement = Placement(source, grid, control)
+    with placing(source.name):
+        return painted(placement, [shapes_of(source, placement, 0.0, control)], False, control)
+
+
+@contextmanager
+def placing(name: str) -> Iterator[None]:
+    """Names the layer that cannot be put on the grid."""
+    try:
+        yield
+    except Misplaced as error:
+        raise error.of_layer(name) from None
 
 
 def read_masks(
@@ -53,13 +93,11 @@ def read_masks(
             groups = _raster_groups(source, placement, grid, distances, control)
         else:
             groups = _vector_groups(source, placement, grid, distances, control)
-        try:
-            placed = dict(groups)
-            here = painted(placement, list(placed.values()), True, control)
-        except Misplaced as error:
-            raise error.of_layer(source.name) from None
-        features += [Features(each.outline, *limits) for limits, each in placed.items()]
-        marked = any(len(each.outline) for each in placed.values())
+        with placing(source.name):
+            placed = list(groups)
+            here = painted(placement, [each for _, each in placed], True, control)
+            features += [Features(each.outline, *limits, each.shapes) for limits, each in placed]
+        marked = any(len(each.outline) for _, each in placed)
         covered |= here
         if not here.any():
             control.warn(_marks_nothing(source.name, bool(marked and kept)))
@@ -79,7 +117,7 @@ def _marks_nothing(name: str, nearby: bool) -> Message:
     )
 
 
-def _margin(grid: Grid, limits: Sequence[Limits], from_every: bool) -> float:
+def margin_for(grid: Grid, limits: Sequence[Limits], from_every: bool) -> float:
     """How many cells beyond the grid a feature can still matter."""
     if from_every and any(math.isfinite(greatest) for _, greatest in limits):
         return math.inf
@@ -91,11 +129,13 @@ def _raster_groups(
     source: RasterSource, placement: Placement, grid: Grid, distances: Distances, control: Control
 ) -> Iterator[tuple[Limits, Placed]]:
     limits = (distances.least, distances.greatest)
-    margin = _margin(grid, [limits], distances.from_every)
+    margin = margin_for(grid, [limits], distances.from_every)
     parts = overlays(source, placement, margin)
     if not all(part.alignment() for part in parts):
         note_resampling(source.name, placement, Message("marking every cell it touches"), control)
-    yield limits, raster_shapes(placement, parts, margin, control)
+    groups = list(raster_groups(placement, parts, margin, control)) if distances.one_by_one else []
+    for each in groups or [raster_shapes(placement, parts, margin, control)]:
+        yield limits, each
 
 
 def _vector_groups(
@@ -112,9 +152,10 @@ def _vector_groups(
         else:
             warn_of_long_way(source, feature.geometry(), control)
             groups[_limits(source, feature, fields, distances)].append(feature.geometry())
-    shapes = VectorShapes(placement, _margin(grid, list(groups), distances.from_every), control)
+    shapes = VectorShapes(placement, margin_for(grid, list(groups), distances.from_every), control)
     for limits, geometries in groups.items():
-        yield limits, shapes.of(geometries)
+        for some in [[each] for each in geometries] if distances.one_by_one else [geometries]:
+            yield limits, shapes.of(some)
     if not groups and math.isfinite(distances.greatest):  # No cell is near what is not there.
         yield (distances.least, distances.greatest), Placed.of(Shapes.of())
     if placement.reprojects:

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.space.amounts import KM2
+from ...core.space.footprint import SNAP
+from ...core.space.ground import FlatGround
+from ...core.space.upright import Upright
+from .grid import flat_ground, metres_in, true_ground
 from .placement import EVERYWHERE, Placement
 from .sources import RasterSource
 
@@ -39,6 +44,43 @@ class Overlay:
         if self.placement.reprojects:
             x = np.where(self.placement.projection.on_earth(x, y), x, math.nan)
         return self.placement.on_grid(x - self.turn, y)
+
+    def strips(self, most_cells: int) -> list[Overlay]:
+        """Whole rows of it, so that a raster of any size can be read."""
+        left, top, right, bottom = self.window
+        step = max(1, most_cells // len(self.columns))
+        return [
+            replace(self, window=(left, max(top, row), right, min(bottom, row + step)))
+            for row in self.rows[::step]
+        ]
+
+    @property
+    def own_window(self) -> tuple[float, float, float, float]:
+        """Counted within the overlay."""
+        left, top, right, bottom = self.window
+        x, y = self.columns.start, self.rows.start
+        return left - x, top - y, right - x, bottom - y
+
+    def cell_areas(self) -> Floats:
+        """Of its own cells, in km²."""
+        grid, shape = self.placement.grid, (len(self.rows), len(self.columns))
+        affine = self.source.affine.starting_at(self.columns.start, self.rows.start)
+        crs = self.source.crs if self.placement.reprojects else grid.crs
+        if self.placement.reprojects or not isinstance(grid.ground, FlatGround):
+            ground = true_ground(crs, shape, affine)
+        else:  # As the grid's own cells are measured, so that a whole cell holds its own area.
+            ground = flat_ground(shape, affine, metres_in(crs) or 1.0)
+        return ground.areas_of(np.arange(math.prod(shape))).reshape(shape) / KM2
+
+    def upright(self) -> Upright | None:
+        """If its rows and columns run as the grid's do."""
+        grid = self.placement.grid
+        turned = (each.x_by_row or each.y_by_column for each in (self.source.affine, grid.affine))
+        if self.placement.reprojects or any(turned):
+            return None
+        columns, rows = (np.arange(len(each) + 1.0) for each in (self.columns, self.rows))
+        across, down = self.on_grid(columns, 0 * columns)[0], self.on_grid(0 * rows, rows)[1]
+        return Upright.of(down, across, grid.shape, 2 * ALIGNMENT if self.alignment() else SNAP)
 
     def alignment(self) -> tuple[int, int, int, int] | None:
         """If its cells are the grid's: its corner's column and row, and the way each axis runs."""

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsSpatialIndex, QgsWkbTypes
 
 from ...core.arrays import Floats, Ints
 from ...core.control import Control
@@ -24,7 +24,7 @@ from .affine import Affine
 from .grid import Grid, located
 from .masks import warn_of_faults
 from .projection import Projection
-from .segments import warn_of_long_way
+from .segments import flattened, warn_of_long_way
 from .sources import Source, VectorSource
 
 PIXELS = 900  # along the longer side of the grid that lies over the layer
@@ -55,6 +55,10 @@ class Polygons:
         columns, rows = self.on_grid.middles.T
         return self.on_grid.areas * self.grid.ground.cell_areas(rows - 0.5, columns - 0.5)
 
+    @cached_property
+    def index(self) -> QgsSpatialIndex:
+        return index_of(self.geometries)
+
     def graph(self, tolerance: float | None, control: Control) -> UnitGraph:
         """Borders are in metres, as is the tolerance."""
         outlines, ground = self.on_grid, self.grid.ground
@@ -76,6 +80,14 @@ class Polygons:
         order, layout = np.argsort(cover.data, kind="stable"), np.full(self.grid.shape, -1)
         layout.flat[cover.col[order]] = cover.row[order]
         return layout
+
+
+def index_of(geometries: Sequence[QgsGeometry]) -> QgsSpatialIndex:
+    index = QgsSpatialIndex()
+    for place, geometry in enumerate(geometries):
+        if not geometry.isEmpty():
+            index.addFeature(place, geometry.boundingBox())
+    return index
 
 
 def read_polygons(
@@ -131,9 +143,7 @@ def valid_polygon(geometry: QgsGeometry, layer: str) -> tuple[QgsGeometry, bool]
     if geometry.type() in (kinds.PointGeometry, kinds.LineGeometry):
         raise ZonewrightError('The layer "{name}" holds points or lines, not polygons.', name=layer)
     if geometry.wkbType() not in (QgsWkbTypes.Type.Polygon, QgsWkbTypes.Type.MultiPolygon):
-        geometry = QgsGeometry(geometry.constGet().segmentize())
-        geometry.get().dropZValue()
-        geometry.get().dropMValue()
+        geometry = flattened(geometry)
     if not (is_valid := geometry.isGeosValid()):
         # Part by part, since parts that overlap are repaired into a hole.
         parts = [QgsGeometry(part.clone()).makeValid() for part in geometry.constParts()]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from .sources import RasterSource
 
 # Cell sizes are rounded in files, so a grid round the Earth may overlap itself by a hair.
 MOST_GAIN = ALIGNMENT
+STRIP_CELLS = 8_000_000  # of a raster that is resampled, at a time
 
 
 def read_values(
@@ -29,21 +29,46 @@ def read_values(
     control: Control,
     amounts: bool = False,
     signed: bool = True,
+    per_area: bool = False,
 ) -> Floats:
-    """NaN where there is no data. Amounts keep their totals; other values are averaged."""
+    """NaN where there is no data. Amounts keep their totals; other values are averaged.
+
+    Amounts that are `per_area` are first multiplied by the km² of their own cells.
+    """
     placement = Placement(source, grid, control)
-    parts = overlays(source, placement, 0.0)
-    if parts and _is_the_grid(parts[0], grid):
-        return _placed(parts[:1], [_read(parts[0], band, signed)], grid, amounts, control)
-    values = [_read(part, band, signed) for part in parts]
-    result = _placed(parts, values, grid, amounts, control)
-    if amounts and parts:
+    parts = parts_on_grid(source, placement)
+    result = np.full(grid.shape, math.nan)
+    is_aligned = all(part.alignment() for part in parts)
+    sums = np.zeros((2, *grid.shape) if not is_aligned else 0)
+    by_column = np.zeros((len(parts), source.shape[1]))
+    for part, held in zip(parts[::-1], by_column):
+        for strip in [part] if is_aligned else part.strips(STRIP_CELLS):
+            control.check()
+            values = read_part(strip, band, signed)
+            if per_area:
+                values *= strip.cell_areas()
+            if is_aligned and (alignment := strip.alignment()):
+                _copy(values, alignment, result)
+            else:
+                sums += _shared_out(strip, values, grid, control)
+            if amounts and not _is_the_grid(part, grid):
+                held[strip.columns.start : strip.columns.stop] += np.nansum(np.abs(values), axis=0)
+    if not is_aligned:
+        np.divide(sums[0], 1.0 if amounts else sums[1], out=result, where=sums[1] > 0)
+        how = Message("keeping its totals") if amounts else Message("by averaging")
+        note_resampling(source.name, placement, how, control)
+    if amounts and parts and not _is_the_grid(parts[0], grid):
         if len(parts) > 1 and grid.period is not None and not placement.reprojects:
             # A grid may overlap itself, as one from −180° to 180° by cell centres does.
             once = np.clip(grid.period - np.arange(grid.shape[1]), 0, 1)
             result *= np.where(once > 1 - ALIGNMENT, 1.0, once)
-        _check_no_gain(parts, values, result)
+        _check_no_gain(source, by_column.max(axis=0).sum(), result)
     return result
+
+
+def parts_on_grid(source: RasterSource, placement: Placement) -> list[Overlay]:
+    parts = overlays(source, placement, 0.0)
+    return parts[:1] if parts and _is_the_grid(parts[0], placement.grid) else parts
 
 
 def _is_the_grid(part: Overlay, grid: Grid) -> bool:
@@ -52,38 +77,16 @@ def _is_the_grid(part: Overlay, grid: Grid) -> bool:
     )
 
 
-def _placed(
-    parts: Sequence[Overlay], values: Sequence[Floats], grid: Grid, amounts: bool, control: Control
-) -> Floats:
-    result = np.full(grid.shape, math.nan)
-    alignments = [each for part in parts if (each := part.alignment())]
-    if len(alignments) == len(parts):
-        for own, alignment in reversed(list(zip(values, alignments))):
-            _copy(own, alignment, result)
-        return result
-    totals, shares = np.sum(
-        [_shared_out(*each, grid, control) for each in zip(parts, values)], axis=0
-    )
-    np.divide(totals, 1.0 if amounts else shares, out=result, where=shares > 0)
-    how = Message("keeping its totals") if amounts else Message("by averaging")
-    note_resampling(parts[0].source.name, parts[0].placement, how, control)
-    return result
-
-
-def _check_no_gain(parts: Sequence[Overlay], values: Sequence[Floats], result: Floats) -> None:
+def _check_no_gain(source: RasterSource, held: float, result: Floats) -> None:
     """Against the source's own cells, each counted once."""
-    source, by_column = parts[0].source, np.zeros(parts[0].source.shape[1])
-    for part, own in zip(parts, values):
-        span = slice(part.columns.start, part.columns.stop)
-        by_column[span] = np.maximum(by_column[span], np.nansum(np.abs(own), axis=0))
-    if (total := np.nansum(result)) > by_column.sum() * (1 + MOST_GAIN):
+    if (total := np.nansum(result)) > held * (1 + MOST_GAIN):
         raise ZonewrightError(
             'On the grid, the layer "{name}" would total {total:.6g}, though it holds only '
             "{held:.6g}. Nothing was written. This is a fault in Zonewright; please report it. "
             "Meanwhile, warp the layer onto the grid first.",
             name=source.name,
             total=total,
-            held=by_column.sum(),
+            held=held,
         )
 
 
@@ -101,7 +104,7 @@ def place(affine: Affine, row: int, column: int) -> Message:
     return Message(text, row=row + 1, column=column + 1, x=x, y=y)
 
 
-def _read(part: Overlay, band: int, signed: bool) -> Floats:
+def read_part(part: Overlay, band: int, signed: bool) -> Floats:
     source = part.source
     check_grid_size(source.name, len(part.rows), len(part.columns), 24)
     values = source.read(band, part.rows, part.columns)
@@ -134,6 +137,6 @@ def _copy(values: Floats, alignment: tuple[int, int, int, int], result: Floats) 
 def _shared_out(
     part: Overlay, values: Floats, grid: Grid, control: Control
 ) -> tuple[Floats, Floats]:
-    left, top, right, bottom = np.subtract(part.window, [part.columns.start, part.rows.start] * 2)
-    window = (left, top, right, bottom)
-    return shared_out(values, window, part.on_grid, grid.shape, control)
+    if (upright := part.upright()) is not None:
+        return upright.shared_out(values)
+    return shared_out(values, part.own_window, part.on_grid, grid.shape, control)

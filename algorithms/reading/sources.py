@@ -25,7 +25,7 @@ from qgis.core import (
 from ...core.arrays import Floats, Mask
 from ...core.errors import ZonewrightError
 from ..framework.compat import gdal_opened
-from . import netcdf
+from . import legends, netcdf
 from .affine import Affine
 
 # Many tools fill with the largest 32-bit number, and not all of them declare it as NoData.
@@ -38,11 +38,26 @@ _open_sources: deque[weakref.ref[RasterSource]] = deque()
 class VectorSource:
     def __init__(self, layer: QgsVectorLayer, name: str = "") -> None:
         self.name, self.crs, self.fields = name or layer.name(), layer.crs(), layer.fields()
+        self.short_name, self.has_geometry = layer.name(), layer.isSpatial()
         self.location, self.provider = layer.source(), layer.providerType()
-        self._source = QgsVectorLayerFeatureSource(layer)
+        self._source, self._request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
+
+    def keep_only(self, layer: QgsVectorLayer, options: Any) -> None:
+        """As a `QgsProcessingFeatureSourceDefinition` says."""
+        ids = set(layer.selectedFeatureIds()) if options.selectedFeaturesOnly else None
+        if ids == set():
+            text = 'Only the selected features of "{name}" are asked for, and none is selected.'
+            raise ZonewrightError(text, name=self.name)
+        if expression := getattr(options, "filterExpression", ""):  # from QGIS 3.32
+            passed = {each.id() for each in layer.getFeatures(expression)}
+            ids = passed if ids is None else ids & passed
+        if ids is not None:
+            self._request.setFilterFids(sorted(ids))
+        self._request.setLimit(options.featureLimit)
 
     def features(self, fields: Sequence[int]) -> Iterator[QgsFeature]:
-        request = QgsFeatureRequest().setSubsetOfAttributes([each for each in fields if each >= 0])
+        request = QgsFeatureRequest(self._request)
+        request.setSubsetOfAttributes([each for each in fields if each >= 0])
         return iter(self._source.getFeatures(request))
 
 
@@ -81,8 +96,18 @@ class RasterSource:
         self.data_bands = [band for band in numbers if band not in alpha]
         # Those whose values have a legend, in the file or on the map.
         self.class_bands = {band for band, each in in_file.items() if _has_legend(each)}
-        if layer.renderer() is not None and layer.renderer().type() == "paletted":
-            self.class_bands.update(layer.renderer().usesBands())
+        self._legends: dict[int, dict[float, str]] = {}
+        if (renderer := layer.renderer()) is not None and renderer.type() == "paletted":
+            self.class_bands.update(renderer.usesBands())
+            self._legends = dict.fromkeys(renderer.usesBands(), legends.on_the_map(renderer))
+
+    def legend(self, band: int) -> dict[float, str]:
+        """The names of its classes: as the map shows them, or else as the file has them."""
+        if self._provider is not None:
+            return self._legends.get(band, {})
+        dataset = self._opened()  # A band must not outlive it.
+        in_file = legends.in_the_file(dataset.GetRasterBand(band))
+        return {**in_file, **self._legends.get(band, legends.in_the_style(self.location, band))}
 
     def description(self, band: int) -> str:
         return self._descriptions.get(band, "").encode(errors="replace").decode().strip()

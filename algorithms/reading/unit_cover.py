@@ -3,60 +3,75 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsSpatialIndex, QgsWkbTypes
 
-from ...core.arrays import Floats, Mask
+from ...core.arrays import Floats
 from ...core.control import Control
-from ...core.errors import Message, ZonewrightError
-from ...core.space.footprint import Misplaced
+from ...core.errors import ZonewrightError
+from .masks import placing
 from .placement import Placement
-from .polygons import Polygons, valid_polygon
+from .polygons import Polygons, index_of, valid_polygon
 from .projection import Transformer
 from .rasterising import painted
 from .segments import VectorShapes, warn_of_long_way
-from .sources import RasterSource, Source, VectorSource
+from .sources import VectorSource
 from .unit_reprojection import carried, close_up
-from .zonal import Zonal
 
 TOUCHED = 1e-4  # of a unit; less is a rounding error along its edge
 PIECES_OF_A_BENT_SIDE = 32
-
-
-def marked_units(source: Source, polygons: Polygons, control: Control) -> Mask:
-    """The units that a mask touches. An area that only borders on a unit does not."""
-    if isinstance(source, RasterSource):
-        shares = Zonal(source, polygons, control).marked(source.data_bands)
-    else:
-        geometries = (each.geometry() for each in source.features([]))
-        shares = covered_shares(source, geometries, polygons, control)
-    if not (shares > TOUCHED).any():
-        text = 'The layer "{name}" marks nothing in the study area.'
-        control.warn(Message(text, name=source.name))
-    return shares > TOUCHED
+KINDS = QgsWkbTypes.GeometryType
 
 
 def covered_shares(
     source: VectorSource, geometries: Iterable[QgsGeometry], polygons: Polygons, control: Control
 ) -> Floats:
     """Of each unit. A point or a line counts as covering all of a unit that it meets."""
+    return UnitOverlay(source, polygons, control).shares(*by_kind(source, geometries, control))
+
+
+def by_kind(
+    source: VectorSource, geometries: Iterable[QgsGeometry], control: Control
+) -> tuple[list[QgsGeometry], list[QgsGeometry]]:
+    """The areas, as parts that do not overlap; and the lines and points."""
     areas, others = [], []
     for geometry in filter(lambda each: not each.isEmpty(), geometries):
         warn_of_long_way(source, geometry, control)
-        if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry:
-            areas.append(valid_polygon(geometry, source.name)[0])
-        else:
-            others.append(geometry)
-    placement = Placement(source, polygons.grid, control)
-    try:
-        units, torn = _in_layer(source, polygons, placement, control)
-        shares = _overlaps(units, areas, others, placement.projection.period, control)
-        for unit in torn:
-            shares[unit] = _share_of_torn(source, polygons, unit, (areas, others), control)
-    except Misplaced as error:
-        raise error.of_layer(source.name) from None
-    return shares
+        is_mixed = geometry.type() == KINDS.UnknownGeometry
+        for each in geometry.asGeometryCollection() if is_mixed else [geometry]:
+            if each.type() == KINDS.PolygonGeometry:
+                areas.append(valid_polygon(each, source.name)[0])
+            else:
+                others.append(each)
+    return QgsGeometry.unaryUnion(areas).asGeometryCollection() if areas else [], others
+
+
+class UnitOverlay:
+    """The units in the coordinates of one layer."""
+
+    def __init__(self, source: VectorSource, polygons: Polygons, control: Control) -> None:
+        self._source, self._polygons, self._control = source, polygons, control
+        self._placement = Placement(source, polygons.grid, control)
+        with placing(source.name):
+            self._units, self._torn = _in_layer(source, polygons, self._placement, control)
+        self._index = index_of(self._units) if self._placement.reprojects else polygons.index
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Their areas, in those coordinates."""
+        return np.array([0.0 if each.isEmpty() else each.area() for each in self._units])
+
+    def shares(self, areas: list[QgsGeometry], others: list[QgsGeometry]) -> Floats:
+        """From what `by_kind` gives."""
+        period, control = self._placement.projection.period, self._control
+        shares = _overlaps(self._units, self._index, areas, others, period, control)
+        with placing(self._source.name):
+            for unit in self._torn:
+                given = (self._source, self._polygons, unit, (areas, others), control)
+                shares[unit] = _share_of_torn(*given)
+        return shares
 
 
 def _in_layer(
@@ -83,16 +98,13 @@ def _in_layer(
 
 def _overlaps(
     units: Sequence[QgsGeometry],
-    areas: list[QgsGeometry],
+    index: QgsSpatialIndex,
+    parts: list[QgsGeometry],
     others: list[QgsGeometry],
     period: float | None,
     control: Control,
 ) -> Floats:
-    index, shares = QgsSpatialIndex(), np.zeros(len(units))
-    for unit, geometry in enumerate(units):
-        if not geometry.isEmpty():
-            index.addFeature(unit, geometry.boundingBox())
-    parts = QgsGeometry.unaryUnion(areas).asGeometryCollection() if areas else []
+    shares = np.zeros(len(units))
     for shift in (0.0,) if period is None else (0.0, -period, period):
         for place, given in enumerate([*parts, *others]):
             part = QgsGeometry(given)
@@ -108,7 +120,7 @@ def _overlaps(
                 if place >= len(parts) or engine.contains(units[unit].constGet()):
                     shares[unit] = 1
                 elif area := units[unit].area():
-                    shares[unit] += units[unit].intersection(part).area() / area
+                    shares[unit] += max(units[unit].intersection(part).area(), 0) / area
     return np.minimum(shares, 1)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...core.arrays import Floats, Mask
 from ...core.control import Control
 from ...core.space.footprint import Misplaced
 from ...core.space.outlines import Outlines
-from .grid import flat_ground, grid_of
+from .grid import Grid, flat_ground, grid_of
 from .overlay import overlays
 from .placement import Placement
 from .polygons import Polygons
@@ -44,22 +44,29 @@ class Zonal:
             self._torn = {unit: close_up(polygons, unit) for unit in torn}
             outlines = _on_the_raster(outlines, source.shape, whole.period)
             rows, columns = _window(outlines, source.shape)
-            self._grid = grid_of(*given, BYTES_PER_CELL, control.quiet(), (rows, columns))
+            self.grid = grid_of(*given, BYTES_PER_CELL, control.quiet(), (rows, columns))
             points = outlines.points - (columns.start, rows.start)
-            self._cover: sparse.csr_matrix = replace(outlines, points=points).cover(
-                self._grid.shape
-            )
+            self._cover: sparse.csr_matrix = replace(outlines, points=points).cover(self.grid.shape)
         except Misplaced as error:
             raise error.of_layer(source.name) from None
 
-    def sums(self, band: int) -> tuple[Floats, Mask]:
+    def sums(self, band: int, per_area: bool = False) -> tuple[Floats, Mask]:
         """Over each unit, and whether the unit has any data."""
-        values = self._values(band, signed=False).ravel()
+        given = (True, False, per_area)
+        values = read_values(self._source, band, self.grid, self._control, *given).ravel()
         sums, has_data = self._cover @ np.nan_to_num(values), self._cover @ ~np.isnan(values) > 0
         for unit, (grid, cover) in self._torn.items():
-            values = read_values(self._source, band, grid, self._control.quiet(), True, False)
+            values = read_values(self._source, band, grid, self._control.quiet(), *given)
             sums[unit], has_data[unit] = np.nansum(cover * values), cover[~np.isnan(values)].any()
         return sums, has_data
+
+    def summed(self, amounts_on: Callable[[Grid], sparse.csr_matrix]) -> sparse.csr_matrix:
+        """[row, unit], from what gives [row, cell] on any grid."""
+        sums = amounts_on(self.grid) @ self._cover.T
+        for unit, (grid, cover) in self._torn.items():
+            own = sparse.csr_matrix(([1.0], ([0], [unit])), (1, sums.shape[1]))
+            sums += sparse.csr_matrix(amounts_on(grid) @ cover.reshape(-1, 1)) @ own
+        return sums.tocsr()
 
     def marked(self, bands: Sequence[int]) -> Floats:
         """The share of each unit that has data other than zero."""
@@ -74,7 +81,7 @@ class Zonal:
         return shares
 
     def _values(self, band: int, signed: bool) -> Floats:
-        return read_values(self._source, band, self._grid, self._control, signed=signed)
+        return read_values(self._source, band, self.grid, self._control, signed=signed)
 
 
 def _on_the_raster(outlines: Outlines, shape: tuple[int, int], period: float | None) -> Outlines:

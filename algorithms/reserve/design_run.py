@@ -21,7 +21,7 @@ from ..framework.report_facts import RunFacts
 from ..framework.run import Run
 from ..framework.translation import tr
 from ..writing.outputs import Outputs
-from . import reserve_outputs, shape_rules
+from . import marxan_export, reserve_outputs, shape_rules
 from .units.base import PlanningUnits
 
 PLAIN_SHARE = 0.15  # of the time, for the report's plan without shape rules
@@ -100,6 +100,7 @@ class Designer:
         problem, targets = prepared(units.problem, units.targets, request, units.where, control)
         units = replace(units, problem=problem.with_rules(Rules()), targets=targets)
         outputs.file("MODEL", lambda path: self._export(units, problem, solver, path))
+        marxan_export.write(outputs, units, problem, self._run.control)
         compares = outputs.wants("REPORT") and self.rules.any and not request.is_front
         writing = SECONDS_PER_UNIT * problem.graph.units * (2 + self._count)
         control = control.within(max(control.seconds_left - writing, control.seconds_left / 2))

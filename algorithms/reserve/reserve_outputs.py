@@ -29,6 +29,7 @@ RESERVE_COLUMNS = {
     "objective": float,
     "radius": int,
     "targets_met": int,
+    "perimeter_km": float,
 }
 TARGET_COLUMNS = {
     "solution": int,
@@ -38,6 +39,7 @@ TARGET_COLUMNS = {
     "held": float,
     "held_percent": float,
     "met": int,
+    "unit": str,
 }
 PARETO_COLUMNS = {
     "solution": int,
@@ -76,7 +78,14 @@ def plan_of(
 
 def write(outputs: Outputs, units: PlanningUnits, plans: Sequence[Plan], control: Control) -> None:
     grid, numbered = units.map_grid, list(enumerate(plans, 1))
-    table = Table(RESERVE_COLUMNS, [plan_row(number, plan) for number, plan in numbered])
+    rows = [
+        {
+            **plan_row(number, plan),
+            "perimeter_km": units.perimeter_km(plan.units, plan.measures.perimeter),
+        }
+        for number, plan in numbered
+    ]
+    table = Table(RESERVE_COLUMNS, rows)
     style: styles.Style = styles.with_headings
     if grid is not None:
         table = replace(
@@ -86,11 +95,13 @@ def write(outputs: Outputs, units: PlanningUnits, plans: Sequence[Plan], control
     outputs.table("OUTPUT", table, style)
 
     targets = units.targets
+    symbols = [targets.symbol(each) or None for each in range(len(targets.names))]
     rows = [
-        dict(zip(TARGET_COLUMNS, (number, name, total, target, held, _percent(held, total), met)))
+        dict(zip(TARGET_COLUMNS, (number, name, total, target, held, _percent(held, total), *more)))
         for number, plan in numbered
-        for name, total, target, held, met in zip(
-            targets.names, targets.totals, targets.amounts, plan.measures.held, plan.measures.met
+        for name, total, target, held, *more in zip(
+            *(targets.names, targets.totals, targets.amounts),
+            *(plan.measures.held, plan.measures.met, symbols),
         )
     ]
     outputs.table("TARGET_TABLE", Table(TARGET_COLUMNS, rows), styles.with_headings)

@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 
 from ...core.proof import Proof
+from ...core.report.places import Place
 from ...core.site.check import Site
+from ...core.space.proximity import perimeter_km
 from ..framework import parameters
 from ..framework.translation import tr
+from ..study.places import COLUMNS as PLACE_COLUMNS
 from ..writing import styles
 from ..writing.outputs import Outputs
 from ..writing.rasters import Band
 from ..writing.tables import SHAPE_COLUMNS, Table, polygon_of
-from .site_inputs import Land
+from .site_inputs import Landscape
 
 NO_DATA = -9999.0
 MEASURES = dict.fromkeys(("objective", "core_suitability", "shape_index"), float)
@@ -70,22 +73,28 @@ def definitions() -> list[Any]:
 
 def write(
     outputs: Outputs,
-    land: Land,
+    landscape: Landscape,
     sites: Sequence[Site],
     proofs: Sequence[Proof],
     ranked: Sequence[Site],
+    places: Sequence[Place],
 ) -> None:
-    grid, rows = land.grid, _rows(land, sites)
+    grid, rows = landscape.grid, _rows(landscape, sites)
     polygons = [polygon_of(each.cells, grid) for each in sites]
-    table = Table({**SHAPE_COLUMNS, **MEASURES}, rows, polygons, grid.crs)
+    rows = [
+        {**row, **asdict(place), "perimeter_km": perimeter_km(site.cells, grid.ground)}
+        for row, site, place in zip(rows, sites, places)
+    ]
+    columns = {**SHAPE_COLUMNS, **MEASURES, "perimeter_km": float, **PLACE_COLUMNS}
+    table = Table(columns, rows, polygons, grid.crs)
     outputs.table("OUTPUT", table, styles.by_solution(len(sites), opacity=90))
     rows = [{**row, **asdict(each), "status": each.status.value} for row, each in zip(rows, proofs)]
     outputs.table("PARETO_TABLE", Table(PARETO_COLUMNS, rows), styles.with_headings)
     polygons = [polygon_of(each.cells, grid) for each in ranked]
-    table = Table(CANDIDATE_COLUMNS, _rows(land, ranked), polygons, grid.crs)
+    table = Table(CANDIDATE_COLUMNS, _rows(landscape, ranked), polygons, grid.crs)
     outputs.table("CANDIDATES", table, styles.outlines)
-    outputs.selections([each.cells for each in sites], grid, land.study_area, tr("Site"))
-    problem = land.problem
+    outputs.selections([each.cells for each in sites], grid, landscape.study_area, tr("Site"))
+    problem = landscape.problem
     band = Band(
         "suitability", lambda: np.maximum(problem.suitability.astype("f4"), np.float32(NO_DATA))
     )
@@ -93,7 +102,7 @@ def write(
     outputs.raster("SUITABILITY", grid, [band], ramp, NO_DATA)
 
 
-def _rows(land: Land, sites: Sequence[Site]) -> list[dict[str, Any]]:
+def _rows(landscape: Landscape, sites: Sequence[Site]) -> list[dict[str, Any]]:
     return [
         {
             **asdict(site.shape),
@@ -101,7 +110,7 @@ def _rows(land: Land, sites: Sequence[Site]) -> list[dict[str, Any]]:
             "solution": number,
             "rank": number,
             "zone": 1,
-            "area_km2": land.grid.ground.area(site.cells) / 1e6,
+            "area_km2": landscape.grid.ground.area(site.cells) / 1e6,
         }
         for number, site in enumerate(sites, 1)
     ]

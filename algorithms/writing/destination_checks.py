@@ -53,6 +53,13 @@ class DestinationChecks:
         except OSError as error:
             raise folder.failure(error) from None
 
+    def clear_file(self, destination: Destination) -> None:
+        """For one within an output folder."""
+        if os.path.isfile(destination.file.parent):
+            raise destination.failure(Message("a file has the name of its folder."))
+        self._check_unused(destination)
+        _check_replaceable(destination)
+
     def _cleared(self, run: Run, definition: Any, destination: Destination) -> Destination:
         try:
             if definition.type() == "folderDestination":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,7 @@ class Outputs:
         self._checks, self._staging = DestinationChecks(run), Staging(run)
         self._wanted = self._checks.destinations
         self._staged: list[Destination] = []
+        self._empty_folders: list[Path] = []
         self._tables: list[tuple[Destination, Table]] = []
         self._styles: dict[str, Style] = {}
         self._quiet: set[str] = set()
@@ -56,6 +58,11 @@ class Outputs:
         """Checks, before any work, the files that an output folder may be given."""
         if self.wants(key):
             self._checks.clear_files(self._wanted[key], names)
+
+    def expect_named_files(self, key: str, names: Sequence[str]) -> None:
+        """Likewise, for files that it will be given, some of them in folders within it."""
+        for name in names if self.wants(key) else ():
+            self._checks.clear_file(self._wanted[key].within(name))
 
     def raster(
         self,
@@ -96,11 +103,21 @@ class Outputs:
         self.file(key, lambda path: path.write_text(text, encoding="utf-8"))
 
     def folder(self, key: str, texts: Mapping[str, str]) -> None:
+        write = partial(Path.write_text, encoding="utf-8")
+        self.files_in(key, {name: partial(write, data=text) for name, text in texts.items()})
+
+    def files_in(
+        self,
+        key: str,
+        writers: Mapping[str, Callable[[Path], object]],
+        empty_folders: Sequence[str] = (),
+    ) -> None:
         """Other files in the folder stay."""
-        for name, text in texts.items():
+        for name, write in writers.items():
             file = self._wanted[key].within(name)
             self._wanted[file.key] = file
-            self.text(file.key, text)
+            self.file(file.key, write)
+        self._empty_folders += [self._wanted[key].file / each for each in empty_folders]
         self.results[key] = self._wanted[key].location
 
     def table(self, key: str, table: Table, style: Style) -> None:
@@ -124,6 +141,9 @@ class Outputs:
 
     def _commit(self) -> None:
         locations = self._staging.put_in_place(self._staged, self._tables)
+        for folder in self._empty_folders:
+            with suppress(OSError):  # No result is lost without it.
+                folder.mkdir(exist_ok=True)
         self.results.update({key: each for key, each in locations.items() if "/" not in key})
         context, quiet = self._run.context, {self.results.get(key) for key in self._quiet}
         if not quiet.isdisjoint(loaded := context.layersToLoadOnCompletion()):

@@ -68,6 +68,10 @@ class Staging:
     def _place_file(self, wanted: Destination) -> str:
         staged = list(self._new[wanted.key].iterdir())
 
+        if wanted.is_on_disk and not wanted.file.parent.is_dir():
+            wanted.file.parent.mkdir()
+            self._undo.append(wanted.file.parent.rmdir)
+
         def move_to(destination: Destination) -> None:
             for file in staged:
                 name = file.name.replace(wanted.file.stem, destination.file.stem, 1)
@@ -128,8 +132,10 @@ class Staging:
 
     def _beside(self, destination: Destination) -> Path:
         """On the same disk, so that a file moves between them in one step."""
-        parent = (
-            QgsProcessingUtils.tempFolder() if destination.is_virtual else destination.file.parent
-        )
-        self._folders.append(new_folder(Path(parent), STAGING))
+        parent = destination.file.parent
+        if destination.is_virtual:
+            parent = Path(QgsProcessingUtils.tempFolder())
+        elif not parent.is_dir():  # a folder within an output folder, which is yet to be made
+            parent = parent.parent
+        self._folders.append(new_folder(parent, STAGING))
         return self._folders[-1]

@@ -10,19 +10,22 @@ from typing import Any
 import numpy as np
 
 from ...core.control import Control
-from ...core.portfolio.comparison import Comparison
-from ...core.report.colours import ACTIVITIES, distinct
+from ...core.report.colours import distinct
 from ...core.report.page import Facts
+from ...core.report.places import Place
 from ...core.report.zoning import ZoningReport, zoning_html
+from ...core.space.proximity import perimeter_km
 from ...core.zoning.check import MeasuredZone
+from ...core.zoning.job import Zoning
 from ...core.zoning.problem import Plan, Solution
 from ..framework import parameters
 from ..framework.translation import tr
+from ..study.places import COLUMNS as PLACE_COLUMNS
 from ..writing import styles
 from ..writing.outputs import Outputs
 from ..writing.rasters import Band
 from ..writing.tables import SHAPE_COLUMNS, Table, polygon_of
-from .sea_inputs import KINDS, Sea
+from .sea_inputs import Sea
 
 ZONE_COLUMNS = {
     **SHAPE_COLUMNS,
@@ -30,6 +33,8 @@ ZONE_COLUMNS = {
     "spread": float,
     "centre_x": float,
     "centre_y": float,
+    "perimeter_km": float,
+    **PLACE_COLUMNS,
 }
 PARETO_COLUMNS = {
     "solution": int,
@@ -76,6 +81,7 @@ def write(
     sea: Sea,
     solutions: Sequence[Solution],
     measured: Sequence[Sequence[MeasuredZone]],
+    places: Sequence[Place],
 ) -> None:
     grid = sea.grid
     rows = [
@@ -83,6 +89,7 @@ def write(
         for solution, zones in enumerate(measured, 1)
         for number, zone in enumerate(zones, 1)
     ]
+    rows = [{**row, **asdict(place)} for row, place in zip(rows, places)]
     polygons = [polygon_of(each.zone.cells, grid) for zones in measured for each in zones]
     table = Table(ZONE_COLUMNS, rows, polygons, grid.crs)
     outputs.table("OUTPUT", table, styles.by_solution(len(solutions)))
@@ -105,18 +112,24 @@ def write(
     sea.write_feasible(outputs, "FEASIBLE")
 
 
-def report(
-    sea: Sea,
-    solutions: Sequence[Solution],
-    measured: Sequence[Sequence[MeasuredZone]],
-    comparison: Comparison,
-    facts: Facts,
-    control: Control,
-) -> str:
-    colours = dict(zip(KINDS, ACTIVITIES))
-    activities = [(each, colours[key]) for key, each in sea.activities.items()]
-    shown = (sea.interest, sea.grid.ground, activities, sea.feasible, solutions, measured)
-    return zoning_html(ZoningReport(*shown, comparison, facts), tr, control)
+def report(sea: Sea, found: Zoning, places: Sequence[Place], facts: Facts, control: Control) -> str:
+    labels = [
+        f"{solution}.{number}" if len(zones) > 1 else str(solution)
+        for solution, zones in enumerate(found.zones, 1)
+        for number in range(1, len(zones) + 1)
+    ]
+    shown = ZoningReport(
+        sea.interest,
+        sea.grid.ground,
+        sea.surroundings.with_colours(),
+        sea.feasible,
+        found.solutions,
+        found.zones,
+        found.comparison,
+        facts,
+        list(zip(labels, places)),
+    )
+    return zoning_html(shown, tr, control)
 
 
 def _zone_row(sea: Sea, solution: int, number: int, measured: MeasuredZone) -> dict[str, Any]:
@@ -128,6 +141,7 @@ def _zone_row(sea: Sea, solution: int, number: int, measured: MeasuredZone) -> d
         "solution": solution,
         "zone": number,
         "area_km2": sea.grid.ground.area(zone.cells) / 1e6,
+        "perimeter_km": perimeter_km(zone.cells, sea.grid.ground),
         "interest": zone.interest,
         "spread": zone.spread,
         "centre_x": x,

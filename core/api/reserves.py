@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..arrays import Floats, Mask
-from ..errors import Message, ZonewrightError, first_few
+from ..errors import Message, first_few
 from ..reserve.analysis.diagnosis import check_locks
+from ..reserve.classes import check_class_count, class_number
 from ..reserve.job import ReserveRequest, design, prepared
 from ..reserve.problem import ReserveProblem, Rules
 from ..reserve.targets import (
@@ -26,14 +27,20 @@ from ..space.units import UnitGraph
 from .arguments import flag, limit, mask, number, raster, rasters, refusal, whole
 from .call import Call, alternative_settings
 from .results import Result, solution_of
+from .study import Study
 
 MEASURES = ("cells", "cost", "perimeter", "parts", "holes", "ndc", "radius", "held")
 
 
 def design_reserve(
-    features: ArrayLike | Mapping[str, ArrayLike],
+    features: ArrayLike | Mapping[str, ArrayLike] | None = None,
     cost: ArrayLike | None = None,
     *,
+    class_features: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    per_area: bool = False,
+    cell_size: float | None = None,
+    study_area: ArrayLike | None = None,
+    land: ArrayLike | None = None,
     locked_in: ArrayLike | None = None,
     locked_out: ArrayLike | None = None,
     target: float = 30,
@@ -61,7 +68,8 @@ def design_reserve(
 
     `features` is a stack of rasters, or a mapping of names to them. The cells where `cost` has
     data are the study area; without it, each cell where a feature has data costs 1. `targets`
-    maps a feature's name, or its place from 0, to a percent or to {"amount": …}. The other
+    maps a feature's name, or its place from 0, to a percent or to {"amount": …}. `cell_size`
+    is the side of the cells in metres, which `class_features` and `per_area` need. The other
     keywords are the parameters of zonewright:designreserve.
 
     Raises ZonewrightError for bad input, and where there is no plan.
@@ -83,19 +91,31 @@ def design_reserve(
         call.gap_percent,
     )
     layers = rasters("features", features, signed=False)
-    costs = _costs(cost, layers)
-    study_area, names = ~np.isnan(costs), list(layers)
-    cells = np.flatnonzero(study_area)
+    maps = rasters("class_features", class_features, next((e.shape for e in layers.values()), None))
+    if not layers and not maps:
+        raise refusal("features", Message("a raster with rows and columns"), None)
+    given = [*layers.values(), *maps.values()]
+    study = Study(given[0].shape, study_area, land, cell_size)
+    scale = study.cell_km2("per_area") if flag("per_area", per_area) else 1.0
+    costs = scale * _costs(cost, given, study)
+    inside = study.within(~np.isnan(costs), "features" if cost is None else "cost")
+    meant = study.marked_or_all()
+    amounts = {
+        name: sparse.csr_matrix(np.nan_to_num(each[meant]) * scale) for name, each in layers.items()
+    }
+    for name, values in maps.items():
+        amounts |= _classes(name, values[meant], study.cell_km2("class_features"))
+    cells, names = np.flatnonzero(inside), list(amounts)
 
     def where(unit: int) -> Message:
         return Message("{place}", place=divmod(int(cells[unit]), costs.shape[1]))
 
     problem = ReserveProblem.on_units(
-        UnitGraph.of_cells(study_area),
-        costs[study_area],
-        _amounts(layers, study_area, call),
-        mask("locked_in", locked_in, costs.shape)[study_area],
-        mask("locked_out", locked_out, costs.shape)[study_area],
+        UnitGraph.of_cells(inside, coast=study.coast),
+        costs[inside],
+        _counted(amounts, inside[meant], land is not None, call),
+        mask("locked_in", locked_in, costs.shape)[inside],
+        mask("locked_out", locked_out, costs.shape)[inside],
         number("boundary_weight", boundary_weight),
     )
     check_locks(problem, where)
@@ -124,26 +144,33 @@ def design_reserve(
     return call.result(solutions, found.status)
 
 
-def _costs(cost: ArrayLike | None, layers: Mapping[str, Floats]) -> Floats:
-    if not layers:
-        raise refusal("features", Message("a raster with rows and columns"), None)
-    if cost is None:
-        costs = np.where(np.all([np.isnan(each) for each in layers.values()], axis=0), math.nan, 1)
-    else:
-        costs = raster("cost", cost, next(iter(layers.values())).shape, signed=False)
-    if np.isnan(costs).all():
-        raise ZonewrightError(
-            'The layer "{name}" has no data.', name="features" if cost is None else "cost"
-        )
-    return costs
+def _costs(cost: ArrayLike | None, layers: Sequence[Floats], study: Study) -> Floats:
+    if cost is not None:
+        return raster("cost", cost, layers[0].shape, signed=False)
+    is_blank = np.all([np.isnan(each) for each in layers], axis=0)
+    return np.where(is_blank & (not study.is_marked), math.nan, 1.0)
 
 
-def _amounts(layers: Mapping[str, Floats], study_area: Mask, call: Call) -> sparse.csr_matrix:
-    rows = [sparse.csr_matrix(np.nan_to_num(each[study_area])) for each in layers.values()]
-    sums = {name: (row.sum(), float(np.nansum(layers[name]))) for name, row in zip(layers, rows)}
-    warn_of_left_out(sums, Message("where the cost has no data"), call.control)
-    warn_of_absent(list(layers), [each.nnz for each in rows], call.control)
-    return sparse.vstack(rows, "csr")
+def _classes(name: str, values: Floats, cell_km2: float) -> dict[str, sparse.csr_matrix]:
+    codes = np.unique(values[np.abs(values) > 0])
+    check_class_count(name, len(codes))
+    return {
+        f"{name}_{class_number(code)}": sparse.csr_matrix((values == code) * cell_km2)
+        for code in codes.tolist()
+    }
+
+
+def _counted(
+    amounts: Mapping[str, sparse.csr_matrix], inside: Mask, has_land: bool, call: Call
+) -> sparse.csr_matrix:
+    rows = [each[:, np.flatnonzero(inside)] for each in amounts.values()]
+    sums = {name: (row.sum(), amounts[name].sum()) for name, row in zip(amounts, rows)}
+    where = Message("where the cost has no data")
+    if has_land:
+        where = Message("on land or where the cost has no data")
+    warn_of_left_out(sums, where, call.control)
+    warn_of_absent(list(amounts), [each.nnz for each in rows], call.control)
+    return sparse.vstack([sparse.csr_matrix((0, inside.sum())), *rows], "csr")
 
 
 def _listed(targets: Any, names: Sequence[str], call: Call) -> dict[int, TargetRule]:

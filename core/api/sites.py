@@ -15,9 +15,11 @@ from ..site.job import SiteRequest, locate
 from ..site.problem import SiteProblem
 from ..site.seeds import HmslSettings
 from ..site.solve import SiteMethod
+from ..space.sizes import CellAreas
 from .arguments import flag, mask, number, number_list, rasters, whole
 from .call import Call, alternative_settings
 from .results import Result, solution_of
+from .study import Study
 
 
 def find_site(
@@ -27,7 +29,22 @@ def find_site(
     weights: Sequence[float] | float | str | None = None,
     compactness: float = 0.5,
     cells: int = 30,
+    area: float | None = None,
     excluded: ArrayLike | None = None,
+    study_area: ArrayLike | None = None,
+    land: ArrayLike | None = None,
+    cell_size: float | None = None,
+    ports: ArrayLike | None = None,
+    ports_min_distance: float = 0,
+    ports_max_distance: float | None = None,
+    lanes: ArrayLike | None = None,
+    lanes_min_distance: float = 0,
+    lanes_max_distance: float | None = None,
+    restricted: ArrayLike | None = None,
+    restricted_min_distance: float = 0,
+    restricted_max_distance: float | None = None,
+    max_distance_rule: int = 0,
+    clearance: int = 0,
     connected: bool = True,
     alternatives: int = 0,
     alternative_method: int = 0,
@@ -47,11 +64,13 @@ def find_site(
 ) -> Result:
     """Finds the compact site of so many cells that is best under several criteria.
 
-    `maximize` and `minimize` are each a raster, a stack, or a mapping of names to rasters. The
-    other keywords are the parameters of zonewright:findsite.
+    `maximize` and `minimize` are each a raster, a stack, or a mapping of names to rasters.
+    Cells are square, and `cell_size` is their side in metres; unset, distances are in cell sides.
+    The other keywords are the parameters of zonewright:findsite.
 
     Raises ZonewrightError for bad input, and where there is no room for the site.
     """
+    keywords = dict(locals())
     call = Call(time_limit, optimality_gap, solver, seed)
     request = SiteRequest(
         SiteMethod(whole("method", method, most=max(SiteMethod))),
@@ -80,14 +99,18 @@ def find_site(
         candidates &= ~np.isnan(values)
         if not candidates.any():
             raise no_overlap(names[:count])
-    candidates &= ~mask("excluded", excluded, candidates.shape)
+    study = Study(candidates.shape, study_area, land, cell_size)
+    candidates = study.within(candidates, names[0]) & ~mask("excluded", excluded, candidates.shape)
     if not candidates.any():
         raise ZonewrightError("Every cell with data is excluded, by: {names}.", names="excluded")
+    candidates = study.feasible(candidates, keywords, call.control)
     criteria = [
         criterion(name, values, place < len(more), share, candidates, call.control)
         for place, (name, values, share) in enumerate(zip(names, layers, shares))
     ]
     size, weight = whole("cells", cells, 1), number("compactness", compactness, most=1e12)
+    if (km2 := study.area("area", area)) is not None:
+        size = CellAreas(candidates, study.ground, call.control).nearest(km2, "AREA")
     problem = SiteProblem(criteria, candidates, size, weight, flag("connected", connected))
     with call.solver() as chosen:
         found = locate(problem, request, chosen, call.control)

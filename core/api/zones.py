@@ -8,22 +8,24 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import ZonewrightError
-from ..space.distances import Features, check_limits
-from ..space.footprint import Shapes, mask_edges, outline
-from ..space.ground import FlatGround
+from ..space.sizes import CellAreas, check_areas
 from ..zoning.capacity import check_sizes
-from ..zoning.feasible import KINDS, Activity, DistanceRules, feasible_area, warn_of_no_layer
 from ..zoning.job import ZoningRequest, zone
-from ..zoning.problem import ZoningProblem
-from .arguments import flag, limit, mask, number, number_list, raster, whole
+from ..zoning.problem import ZoningProblem, turned_round
+from .arguments import flag, number_list, raster, whole
 from .call import Call, alternative_settings
 from .results import Result, solution_of
+from .study import Study
 
 
 def zone_activity(
     interest: ArrayLike,
     *,
+    less_is_better: bool = False,
+    min_area: float | None = None,
+    max_area: float | None = None,
+    study_area: ArrayLike | None = None,
+    land: ArrayLike | None = None,
     ports: ArrayLike | None = None,
     ports_min_distance: float = 0,
     ports_max_distance: float | None = None,
@@ -60,13 +62,10 @@ def zone_activity(
 
     Raises ZonewrightError for bad input, and where there is no room for the zones.
     """
+    keywords = dict(locals())
     call = Call(time_limit, optimality_gap, solver, seed)
-    sizes = (
-        whole("zones", zones, 1),
-        whole("min_cells", min_cells, 1),
-        whole("max_cells", max_cells, 1),
-    )
-    check_sizes(*sizes)
+    count = whole("zones", zones, 1)
+    sizes = whole("min_cells", min_cells, 1), whole("max_cells", max_cells, 1)
     request = ZoningRequest(
         number_list("lambdas", lambdas, 0, 1) if whole("method", method, most=1) else [],
         whole("front_points", front_points),
@@ -74,33 +73,18 @@ def zone_activity(
         call.gap_percent,
     )
     values = raster("interest", interest)
-    activities = []
-    for key, cells, least, greatest in (
-        ("ports", ports, ports_min_distance, ports_max_distance),
-        ("lanes", lanes, lanes_min_distance, lanes_max_distance),
-        ("restricted", restricted, restricted_min_distance, restricted_max_distance),
-    ):
-        kind = KINDS[key.upper()]
-        limits = number(f"{key}_min_distance", least), limit(f"{key}_max_distance", greatest)
-        check_limits(kind, *limits)
-        if cells is not None:
-            covered = mask(key, cells, values.shape)
-            edge = outline(Shapes.of(edges=[mask_edges(covered)]))
-            activities.append(Activity(kind, covered, [Features(edge, *limits)]))
-        elif limits != (0, math.inf):
-            warn_of_no_layer(kind, call.control)
-    side = 1.0 if cell_size is None else number("cell_size", cell_size, least=1e-9)
-    ground = FlatGround((values.shape[0], values.shape[1]), (side, 0.0), (0.0, -side))
-    rules = DistanceRules(
-        near_every=whole("max_distance_rule", max_distance_rule, most=1) == 1,
-        between_centres=whole("clearance", clearance, most=1) == 1,
-    )
-    feasible = feasible_area(~np.isnan(values), ground, activities, rules, call.control)
-    if not feasible.study_cells:
-        raise ZonewrightError('The layer "{name}" has no data.', name="interest")
-    if not feasible.cells:
-        raise ZonewrightError("{why}", why=feasible.why_empty())
-    problem = ZoningProblem(values, feasible.mask, *sizes, flag("connected", connected))
+    study = Study(values.shape, study_area, land, cell_size)
+    areas = study.area("min_area", min_area), study.area("max_area", max_area)
+    check_areas(*areas)
+    inside = study.within(~np.isnan(values), "interest")
+    values = np.where(inside, values, math.nan)
+    if flag("less_is_better", less_is_better):
+        values = turned_round(values)
+    feasible = study.feasible(inside, keywords, call.control)
+    if areas != (None, None):
+        sizes = CellAreas(feasible, study.ground, call.control).between(areas, sizes)
+    check_sizes(count, *sizes)
+    problem = ZoningProblem(values, feasible, count, *sizes, flag("connected", connected))
     with call.solver() as chosen:
         found = zone(problem, request, chosen, call.control)
     solutions = []

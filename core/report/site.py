@@ -16,9 +16,11 @@ from ..site.check import Site
 from ..site.criteria import entropy
 from ..site.problem import SiteProblem
 from ..space.ground import Ground
+from ..zoning.feasible import Activity
 from . import colours
 from .maps import Mapper
 from .page import Facts, fill
+from .places import Place
 from .portfolio import portfolio_section
 
 
@@ -30,13 +32,16 @@ class SiteReport:
     sites: Sequence[Site]
     comparison: Comparison
     facts: Facts
+    activities: Sequence[tuple[Activity, str]] = ()  # each with its colour
+    places: Sequence[tuple[str, Place]] = ()  # of each site, with its label
 
 
 def site_html(report: SiteReport, translate: Translate, control: Control) -> str:
     problem, best = report.problem, report.sites[0]
     values = np.maximum(problem.suitability.astype(np.float32), np.float32(0))
     values[~report.study_area] = np.nan
-    mapper = Mapper(values, problem.candidates, [], report.ground)
+    layers = [(activity.covered, colour) for activity, colour in reversed(report.activities)]
+    mapper = Mapper(values, problem.candidates, layers, report.ground)
     shapes = [(best.cells, colours.RESERVE)]
     overview = mapper.map(mapper.whole_window(), shapes)
     count = np.count_nonzero(problem.candidates)

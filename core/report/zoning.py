@@ -19,6 +19,7 @@ from ..zoning.problem import Solution
 from . import colours
 from .maps import Map, Mapper
 from .page import Facts, fill
+from .places import Place
 from .plots import numbered_plot
 from .portfolio import portfolio_section
 
@@ -36,6 +37,7 @@ class ZoningReport:
     zones: Sequence[Sequence[MeasuredZone]]
     comparison: Comparison
     facts: Facts
+    places: Sequence[tuple[str, Place]] = ()  # of each zone, with its label
 
 
 def zoning_html(report: ZoningReport, translate: Translate, control: Control) -> str:

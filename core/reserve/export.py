@@ -57,7 +57,9 @@ def compact_formulation(model: Model, labels: Sequence[str]) -> tuple[Program, l
         whole.rows.append(Rows.of(used - x[graph.tails], upper=0))
     if rules.no_holes:
         parents, used = _tree(whole, model, "out", labels, graph.nodes)
-        whole.rows.append(Rows.of((parents + x)[~model.exits], 1, 1))
+        water = graph.rest(nothing)
+        whole.rows.append(Rows.of((parents + x)[water & ~model.exits], 1, 1))
+        whole.rows.append(Rows.of(used[~water[graph.tails]], upper=0))
         whole.rows.append(Rows.of(used + x[graph.tails], upper=1))
     size, rows, upper = len(whole.names), Rows.stack(whole.rows), np.concatenate(whole.upper)
     upper[: graph.nodes] = ~model.locked_out

@@ -60,8 +60,9 @@ def measured(problem: ReserveProblem, selected: Mask, control: Control) -> Measu
 
 
 def count_holes(graph: UnitGraph, selected: Mask, outside: Mask) -> int:
-    labels = csgraph.connected_components(_among(graph, ~selected), directed=False)[1]
-    return len(np.setdiff1d(labels[~selected], labels[outside]))
+    water = ~selected if graph.land is None else ~selected & ~graph.land
+    labels = csgraph.connected_components(_among(graph, water), directed=False)[1]
+    return len(np.setdiff1d(labels[water], labels[outside]))
 
 
 def _among(graph: UnitGraph, nodes: Mask) -> sparse.csr_matrix:

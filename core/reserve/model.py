@@ -147,8 +147,8 @@ class Model:
         if rules.one_part and len(np.unique(graph.groups(selected)[selected])) != 1:
             return False
         if rules.no_holes:
-            labels = graph.groups(~selected)
-            if not np.isin(labels[~selected], labels[self.exits]).all():
+            labels = graph.groups(graph.rest(selected))
+            if not np.isin(labels[labels >= 0], labels[self.exits]).all():
                 return False
         return rules.max_radius is None or graph.centre(selected)[1] <= rules.max_radius
 

@@ -92,7 +92,7 @@ class ReserveProblem:
     def exits(self) -> Mask:
         """The nodes that count as outside, for holes."""
         if self.rules.allow_islands:
-            return self.locked_out
+            return self.graph.rest(~self.locked_out)
         return np.arange(self.graph.nodes) == self.graph.outside
 
     def with_rules(self, rules: Rules) -> ReserveProblem:

@@ -31,6 +31,11 @@ def _has_no_level(it: Search) -> bool:
     return it.incumbent.level == float("inf")
 
 
+def _can_contract(it: Search) -> bool:
+    """It would merge land with locked-out water, which matters only for holes."""
+    return it.model.links is None and (it.model.graph.land is None or not it.model.rules.no_holes)
+
+
 def _needs_a_start(it: Search) -> bool:
     return not _is_large(it) or _has_no_level(it)
 
@@ -135,7 +140,7 @@ LAGRANGIAN: list[Step[LagrangianSearch]] = [
 
 SCHEDULE: list[Step[Search]] = [
     Step("needed units", root.lock_needed_units, urgent=True),
-    Step("contraction", root.contract, lambda it: it.model.links is None, urgent=True),
+    Step("contraction", root.contract, _can_contract, urgent=True),
     Step(
         "excluded units",
         root.lock_excluded_units,

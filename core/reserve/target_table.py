@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from ..control import Control
 from ..errors import Message, ZonewrightError, first_few
 from ..tables import Row, Table, folded
-from .targets import TargetRule, warn_of_proportion
+from .targets import Measure, TargetRule, warn_of_proportion
 
 COLUMNS = ("name", "percent", "amount")
+WITH_UNIT = re.compile(r"(.*?)\s*(km ?\^?2|ha)")  # once folded, which turns ² into 2
 
 
 def listed_targets(
-    readings: Iterable[Table], names: Sequence[Sequence[str]], control: Control | None = None
+    readings: Iterable[Table],
+    names: Sequence[Sequence[str]],
+    control: Control | None = None,
+    measures: Sequence[Measure] = (),
 ) -> dict[int, TargetRule]:
     """`names` holds, for each feature, what it may be called.
 
@@ -31,7 +36,9 @@ def listed_targets(
         source = table.source
         if found := table.below_header(_is_header):
             try:
-                wishes = _wishes(table, *found, features, [known[0] for known in names])
+                wishes, areas = _wishes(table, *found, features, [known[0] for known in names])
+                for feature, row in areas.items() if measures else ():
+                    _check_area(table, row, names[feature][0], measures[feature], control)
             except ZonewrightError as error:
                 errors.append(error)
             else:
@@ -57,6 +64,20 @@ def _warn_of_slips(table: Table, header: list[str], rows: list[Row], control: Co
                 return
 
 
+def _check_area(
+    table: Table, row: Row, name: str, measure: Measure, control: Control | None
+) -> None:
+    if measure in (Measure.LENGTH, Measure.COUNT):
+        text = '"{name}" is lines or points, so its target cannot be an area'
+        raise table.fault(row, Message(text, name=name))
+    if measure is Measure.UNKNOWN and control is not None:
+        text = (
+            'The target of "{name}" is an area, so its amounts are taken to be km². If it is a '
+            "raster of presence, say that its values are per km² (PER_AREA)."
+        )
+        control.warn(Message(text, name=name))
+
+
 def _is_header(cells: list[str]) -> bool:
     return "name" in cells and ("percent" in cells or "amount" in cells)
 
@@ -67,12 +88,14 @@ def _wishes(
     rows: list[Row],
     features: dict[str, list[int]],
     names: list[str],
-) -> dict[int, TargetRule]:
+) -> tuple[dict[int, TargetRule], dict[int, Row]]:
+    """And the row of each target that is given as an area."""
     for column in COLUMNS:
         if header.count(column) > 1:
             text = 'The table "{table}" has more than one column "{column}".'
             raise ZonewrightError(text, table=table.source, column=column)
     wishes: dict[int, TargetRule] = {}
+    areas: dict[int, Row] = {}
     for row in rows:
         cells = table.cells(row, header)
         name = str(cells["name"])
@@ -86,11 +109,15 @@ def _wishes(
         if len(given) != 1:
             raise table.fault(row, Message('give "{name}" a percent or an amount', name=name))
         is_percent = given == ["percent"]
-        wish = TargetRule(table.number(row, cells[given[0]], is_percent), is_percent)
+        if not is_percent and (area := WITH_UNIT.fullmatch(folded(str(cells["amount"])))):
+            wish = TargetRule(table.number(row, area[1]) / (100 if area[2] == "ha" else 1), False)
+            areas.update(dict.fromkeys(found, row))
+        else:
+            wish = TargetRule(table.number(row, cells[given[0]], is_percent), is_percent)
         if wish.value < 0 or (is_percent and wish.value > 100):
             text = "a percent runs from 0 to 100 and an amount from 0 up, but this is {value:g}"
             raise table.fault(row, Message(text, value=wish.value))
         for feature in found:
             if wishes.setdefault(feature, wish) != wish:
                 raise table.fault(row, Message('"{name}" already has another target', name=name))
-    return wishes
+    return wishes, areas

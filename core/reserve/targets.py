@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +15,20 @@ from ..errors import Message, ZonewrightError, first_few
 from .problem import ROUNDING
 
 MOST_EXCESS = 1e-3  # of a feature, that units may hold beyond its total by rounding alone
+
+
+class Measure(Enum):
+    """What a feature's amounts are."""
+
+    AREA = "km²"
+    LENGTH = "km"
+    COUNT = "count"
+    PER_AREA = "per area"  # a value times km², which for presence is an area
+    UNKNOWN = "unknown"
+
+    @property
+    def symbol(self) -> str:
+        return self.value if self in (Measure.AREA, Measure.LENGTH) else ""
 
 
 @dataclass(frozen=True)
@@ -38,6 +53,10 @@ class Targets:
     names: Sequence[str]
     totals: Floats  # what the percentages are of
     amounts: Floats
+    measures: Sequence[Measure] = ()  # where they are known
+
+    def symbol(self, feature: int) -> str:
+        return self.measures[feature].symbol if self.measures else ""
 
     @classmethod
     def of(
@@ -77,7 +96,7 @@ class Targets:
         if beyond:
             text = "{count} target(s) were lowered to what can be reached: {features}."
             control.warn(Message(text, count=len(beyond), features=first_few(beyond)))
-        return Targets(self.names, self.totals, np.minimum(self.amounts, most))
+        return replace(self, amounts=np.minimum(self.amounts, most))
 
 
 def warn_of_left_out(

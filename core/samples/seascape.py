@@ -20,7 +20,7 @@ from ..control import Control
 from ..errors import Message, ZonewrightError
 from ..space.distances import Features
 from ..space.ground import FlatGround
-from ..zoning.feasible import Activity, DistanceRules, feasible_area
+from ..zoning.feasible import Activity, DistanceRules, Reach, feasible_area
 from .interest import InterestKind, interest_map
 
 RESTRICTED_SHARE = (0.004, 0.012)  # of the sea, for each protected area or wind farm
@@ -68,7 +68,7 @@ def generate_seascape(recipe: SeascapeRecipe, control: Control) -> Seascape:
         Activity(Message(""), mask, [Features(np.argwhere(mask), *limits)])
         for mask in (ports, lanes, protected | wind_farms)
     ]
-    rules = DistanceRules(near_every=True, between_centres=True)
+    rules = DistanceRules(Reach.EVERY_CELL, between_centres=True)
     ground = FlatGround((recipe.rows, recipe.columns))
     feasible = feasible_area(sea, ground, activities, rules, control).mask
     interest, planted = interest_map(recipe.kind, feasible, rng)

@@ -21,7 +21,7 @@ MOST_PIECES = 20_000_000
 class Curves:
     pieces: Floats  # rows of (x0, y0, x1, y1), in no order
     segments: Ints  # the one that each piece is of
-    torn: Mask  # for each segment: it jumps across the map, or leaves it
+    torn: Mask  # for each segment: it jumps across the map, or leaves it or the bounds
     lost: Mask  # for each segment: some of it has no place on the map
 
 
@@ -56,6 +56,7 @@ def projected(
         if bounds is not None:
             low, high = images.min(axis=0) - error[:, None], images.max(axis=0) + error[:, None]
             wanted &= ~((high < bounds[:2]) | (low > bounds[2:])).any(axis=1)
+            torn[owners[~wanted]] = True
         straight = error <= tolerance(chords)
         found.append((chords[wanted & straight], owners[wanted & straight]))
         points, owners = points[:, wanted & ~straight], np.tile(owners[wanted & ~straight], 3)

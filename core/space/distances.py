@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import scipy
@@ -12,6 +12,7 @@ from scipy.spatial import ConvexHull, cKDTree
 from ..arrays import Floats, Ints, Mask
 from ..control import Control
 from ..errors import Message, ZonewrightError
+from .footprint import Shapes
 
 CHUNK = 250_000
 WORKERS = "n_jobs" if scipy.__version__.startswith("1.5.") else "workers"  # its name from 1.6
@@ -19,11 +20,18 @@ WORKERS = "n_jobs" if scipy.__version__.startswith("1.5.") else "workers"  # its
 
 @dataclass(frozen=True)
 class Features:
-    """Features of one kind that have the same limits, in metres."""
+    """One feature, or several of one kind that have the same limits, in metres."""
 
     outline: Ints  # rows of (row, column), which may lie beyond the grid
     min_distance: float = 0.0
     max_distance: float = math.inf
+    shapes: Shapes = field(default_factory=Shapes.of)
+
+    def points(self) -> Floats:
+        """If it is nothing but points, their rows and columns."""
+        lines = self.shapes.lines
+        only_points = not len(self.shapes.edges) and (lines[:, :2] == lines[:, 2:]).all()
+        return np.unique(lines[:, 1::-1], axis=0) if only_points and len(lines) else lines[:0, :2]
 
 
 def check_limits(name: Message, least: float, greatest: float) -> None:

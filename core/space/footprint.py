@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import ZonewrightError
@@ -65,6 +66,15 @@ def mask_edges(mask: Mask) -> Floats:
     left = step[row, column] > 0
     upright = np.column_stack([column, row + left, column, row + ~left])
     return np.concatenate([level, upright]).astype(float)
+
+
+def edges_by_group(mask: Mask) -> list[Floats]:
+    """`mask_edges`, for each group of cells that touch, be it only at a corner."""
+    labels = ndimage.label(mask, np.ones((3, 3)))[0]
+    return [
+        mask_edges(labels[rows, columns] == label) + [columns.start, rows.start] * 2
+        for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1)
+    ]
 
 
 def outline(shapes: Shapes) -> Ints:

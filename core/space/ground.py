@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -49,16 +49,35 @@ class Ground(ABC):
 
     def area(self, cells: Ints) -> float:
         """In square metres."""
+        return float(self.areas_of(cells).sum())
+
+    def areas_of(self, cells: Ints) -> Floats:
+        """In square metres; 0 for a cell that is off the Earth."""
         rows, columns = np.divmod(cells, self.shape[1])
-        if len(cells) <= EXACT_CELLS:
-            return float(np.nansum(self.cell_areas(rows.astype(float), columns.astype(float))))
-        lattice = self.samples(MAX_SAMPLES)
-        sampled = self.cell_areas(*(each.ravel() for each in lattice)).reshape(lattice[0].shape)
-        steps = (np.array(sampled.shape) - 1) / np.maximum(np.array(self.shape) - 1, 1)
-        areas = ndimage.map_coordinates(
-            sampled, [rows * steps[0], columns * steps[1]], order=1, mode="nearest"
-        )
-        return float(np.nansum(areas))
+        areas = np.full(len(cells), math.nan)
+        if len(cells) > EXACT_CELLS:
+            lattice = self.samples(MAX_SAMPLES)
+            sampled = self.cell_areas(*(e.ravel() for e in lattice)).reshape(lattice[0].shape)
+            steps = (np.array(sampled.shape) - 1) / np.maximum(np.array(self.shape) - 1, 1)
+            places = [rows * steps[0], columns * steps[1]]
+            areas = ndimage.map_coordinates(sampled, places, order=1, mode="nearest")
+        unknown = np.isnan(areas)
+        areas[unknown] = self.cell_areas(rows[unknown] * 1.0, columns[unknown] * 1.0)
+        return np.nan_to_num(areas, copy=False)
+
+    def lengths(self, segments: Floats) -> Floats:
+        """Of short segments, as rows of (x0, y0, x1, y1), where x counts columns and y rows."""
+        x0, y0, x1, y1 = segments.T
+        steps = self.positions(y1, x1) - self.positions(y0, x0)
+        return np.nan_to_num(np.linalg.norm(steps, axis=1))
+
+    @abstractmethod
+    def along(self, straight: float) -> float:
+        """The inverse of `straight`."""
+
+    @abstractmethod
+    def window(self, rows: range, columns: range) -> Ground:
+        """For a grid of these cells, which may reach beyond this one."""
 
     def cell_areas(self, rows: Floats, columns: Floats) -> Floats:
         across, down = self.cell_sides(rows, columns)
@@ -102,6 +121,15 @@ class FlatGround(Ground):
     def straight(self, metres: float) -> float:
         return metres
 
+    def along(self, straight: float) -> float:
+        return straight
+
+    def window(self, rows: range, columns: range) -> Ground:
+        return replace(self, shape=(len(rows), len(columns)))
+
+    def areas_of(self, cells: Ints) -> Floats:
+        return np.full(len(cells), self.cell_areas(np.zeros(1), np.zeros(1))[0])
+
     def aspects(self) -> float:
         aspect = math.hypot(*self.across) / math.hypot(*self.down)
         return 1.0 if abs(aspect - 1) < 1e-9 else aspect
@@ -128,11 +156,23 @@ class CurvedGround(Ground):
             [ring * np.cos(longitude), ring * np.sin(longitude), radius * squash * sine]
         )
 
+    @property
+    def _radius(self) -> float:
+        return (2 * self.semi_major + self.semi_minor) / 3
+
     def straight(self, metres: float) -> float:
-        radius = (2 * self.semi_major + self.semi_minor) / 3
-        if metres >= math.pi * radius:
+        if metres >= math.pi * self._radius:
             return math.inf
-        return 2 * radius * math.sin(metres / (2 * radius))
+        return 2 * self._radius * math.sin(metres / (2 * self._radius))
+
+    def along(self, straight: float) -> float:
+        return 2 * self._radius * math.asin(min(1.0, straight / (2 * self._radius)))
+
+    def window(self, rows: range, columns: range) -> Ground:
+        def locate(own_rows: Floats, own_columns: Floats) -> tuple[Floats, Floats]:
+            return self.locate(own_rows + rows.start, own_columns + columns.start)
+
+        return replace(self, shape=(len(rows), len(columns)), locate=locate)
 
     def aspects(self) -> Floats:
         rows, columns = self.samples(MAX_SAMPLES)

@@ -81,6 +81,16 @@ class Outlines:
 
     def cover(self, shape: tuple[int, int]) -> sparse.csr_matrix:
         """[polygon, cell]: the share of the cell within it. x counts columns, and y rows."""
+        owners, first, count, shares = self.runs(shape)
+        run, cells = ranges(first, count)
+        size = (self.count, shape[0] * shape[1])
+        return sparse.csr_matrix((shares[run], (owners[run], cells)), size)
+
+    def runs(self, shape: tuple[int, int]) -> tuple[Ints, Ints, Ints, Floats]:
+        """The same as runs of cells along a row: each one's polygon, first cell, count and share.
+
+        A large polygon so takes memory by its outline, and not by its area.
+        """
         height, width = shape
         segments = self.segments
         near = (segments[:, 1::2].max(axis=1) > 0) & (segments[:, 1::2].min(axis=1) < height)
@@ -97,13 +107,13 @@ class Outlines:
         own = behind - np.bincount(cell, rise * (x - column)[on_grid], len(keys))
         same_line = np.diff(keys // (width + 1), append=-1) == 0
         between = (np.diff(keys, append=0) - 1) * (same_line & (behind > 1e-9))
-        run, inner = ranges(keys + 1, between)
-        keys, shares = np.append(keys, inner), np.append(own, behind[run])
-        kept = (shares > 1e-9) & (keys % (width + 1) < width)
+        # Each cell on the outline, and then the cells up to the next.
+        pairs = ((keys, keys + 1), (keys % (width + 1) < width, between), (own, behind))
+        keys, count, shares = (np.column_stack(each).ravel() for each in pairs)
+        kept = (shares > 1e-9) & (count > 0)
         line, column = np.divmod(keys[kept], width + 1)
         shares = np.where(shares[kept] > 1 - 1e-9, 1.0, shares[kept])
-        entries = (shares, (line // height, line % height * width + column))
-        return sparse.csr_matrix(entries, (self.count, height * width))
+        return line // height, line % height * width + column, count[kept], shares
 
 
 def swept(start: Floats, end: Floats, origin: Floats) -> Floats:

@@ -13,12 +13,15 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
 from ..control import Control
 
 # From columns and rows of the source to columns and rows of the grid; NaN where there are none.
 Locate = Callable[[Floats, Floats], tuple[Floats, Floats]]
+# Takes cells of the source, cells of the grid with a rim for what misses it, and shares.
+Collect = Callable[[Ints, Ints, Floats], None]
 
 CHUNK = 1_000_000  # pieces
 FIRST_BLOCKS = 16  # a side, so that no part of the grid's projection hides between samples
@@ -43,7 +46,55 @@ def shared_out(
 
     Only the `window` (left, top, right, bottom) of the source can reach the grid.
     """
-    sums, blocks = _Sums(values, shape, control), _first_blocks(window)
+    totals = np.zeros((2, (shape[0] + 2) * (shape[1] + 2)))
+
+    def collect(sources: Ints, cells: Ints, shares: Floats) -> None:
+        first = int(cells.min(initial=totals.shape[1]))
+        for total, weights in zip(totals, (shares * values.take(sources), shares)):
+            sums = np.bincount(cells - first, weights)
+            total[first : first + len(sums)] += sums
+
+    _land(_Pieces(~np.isnan(values), shape, collect, control), window, locate, shape, control)
+    inner = totals.reshape(2, shape[0] + 2, -1)[:, 1:-1, 1:-1]
+    return inner[0], inner[1]
+
+
+def by_class(
+    classes: Ints,
+    amounts: Floats,
+    count: int,
+    window: tuple[float, float, float, float],
+    locate: Locate,
+    shape: tuple[int, int],
+    control: Control,
+) -> sparse.csr_matrix:
+    """[class, cell of the grid]: Σ share·amount. A source cell of class −1 is left out."""
+    size = (count, shape[0] * shape[1])
+    found = [sparse.coo_matrix(size)]
+
+    def collect(sources: Ints, cells: Ints, shares: Floats) -> None:
+        rows, columns = np.array(np.divmod(cells, shape[1] + 2)) - 1
+        kept = (rows >= 0) & (rows < shape[0]) & (columns >= 0) & (columns < shape[1])
+        kept &= shares > 0
+        places = (classes.take(sources[kept]), (rows * shape[1] + columns)[kept])
+        entries = (shares[kept] * amounts.take(sources[kept]), places)
+        found.append(sparse.csr_matrix(entries, size).tocoo())
+
+    _land(_Pieces(classes >= 0, shape, collect, control), window, locate, shape, control)
+    data, rows, cells = (
+        np.concatenate([getattr(each, part) for each in found]) for part in ("data", "row", "col")
+    )
+    return sparse.csr_matrix((data, (rows, cells)), size)
+
+
+def _land(
+    pieces: _Pieces,
+    window: tuple[float, float, float, float],
+    locate: Locate,
+    shape: tuple[int, int],
+    control: Control,
+) -> None:
+    blocks = _first_blocks(window)
     for halvings in range(MOST_HALVINGS + 1):
         control.check()
         images = _sampled(blocks, locate, SAMPLES, SAMPLES)
@@ -52,14 +103,13 @@ def shared_out(
         blocks, images, bend = blocks[wanted], images[:, wanted], bend[wanted]
         counts = _piece_counts(blocks, images)
         flat = (bend <= MOST_BEND) & (counts.prod(axis=1) <= CHUNK)
-        sums.add_flat(blocks[flat], images[:, flat], counts[flat].astype(np.intp))
+        pieces.add_flat(blocks[flat], images[:, flat], counts[flat].astype(np.intp))
         last = halvings == MOST_HALVINGS or len(blocks) > MOST_BLOCKS
         small = ~flat & (_is_small(images) | _is_sliver(images) | last)
-        sums.add_points(blocks[small], locate)
+        pieces.add_points(blocks[small], locate)
         blocks = _meeting(_quarters(blocks[~flat & ~small]), window)
         if not len(blocks):
             break
-    return sums.on_grid()
 
 
 def _first_blocks(window: tuple[float, float, float, float]) -> Floats:
@@ -147,14 +197,14 @@ def _piece_counts(blocks: Floats, images: Floats) -> Floats:
     return cells * np.maximum(np.ceil(per_cell * lengths / cells), 1)
 
 
-class _Sums:
-    def __init__(self, values: Floats, shape: tuple[int, int], control: Control) -> None:
-        self._values, self._shape, self._control = values, shape, control
-        self._totals = np.zeros((2, (shape[0] + 2) * (shape[1] + 2)))  # with a rim for what misses
+class _Pieces:
+    """Cuts blocks into pieces, and hands on where those with data land."""
 
-    def on_grid(self) -> tuple[Floats, Floats]:
-        inner = self._totals.reshape(2, self._shape[0] + 2, -1)[:, 1:-1, 1:-1]
-        return inner[0], inner[1]
+    def __init__(
+        self, has_data: Mask, shape: tuple[int, int], collect: Collect, control: Control
+    ) -> None:
+        self._has_data, self._shape = has_data, shape
+        self._collect, self._control = collect, control
 
     def add_flat(self, blocks: Floats, images: Floats, counts: Ints) -> None:
         for some, across, down in self._alike(counts):
@@ -183,19 +233,15 @@ class _Sums:
         self._control.check()
         down, across = middles.shape[2:]
         columns, rows = _points(blocks, _middles(across), _middles(down))
-        values = self._values[rows.astype(np.intp), columns.astype(np.intp)]
-        valid = ~np.isnan(values + middles[0])
+        sources = rows.astype(np.intp) * self._has_data.shape[1] + columns.astype(np.intp)
+        valid = self._has_data.take(sources) & ~np.isnan(middles[0])
         areas = (blocks[:, 2:] - blocks[:, :2]).prod(axis=1) / (across * down)
-        values, areas = values[valid], np.broadcast_to(areas[:, None, None], valid.shape)[valid]
-        (height, width), totals = self._shape, self._totals
+        sources, areas = sources[valid], np.broadcast_to(areas[:, None, None], valid.shape)[valid]
+        height, width = self._shape
         by_column = _overlaps(middles[0][valid], sizes[0][valid], width)
         for row, row_share in _overlaps(middles[1][valid], sizes[1][valid], height):
             for column, column_share in by_column:
-                cells, share = row * (width + 2) + column, areas * row_share * column_share
-                first = int(cells.min(initial=totals.shape[1]))
-                for total, weights in zip(totals, (share * values, share)):
-                    sums = np.bincount(cells - first, weights)
-                    total[first : first + len(sums)] += sums
+                self._collect(sources, row * (width + 2) + column, areas * row_share * column_share)
 
 
 def _middles(count: int) -> Floats:

@@ -11,6 +11,7 @@ from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
 from ..arrays import Floats, Ints, Mask
+from .coast import Coast
 
 LISTED_NODES = 50_000  # Beyond this, lists of neighbours cost more to make than they save.
 
@@ -37,16 +38,22 @@ class UnitGraph:
     length: Floats
     layout: Ints | None = None  # on a raster: each cell's node, in a frame of the outside
     wraps: bool = False  # The raster goes round the Earth, so its first and last columns adjoin.
+    # The nodes that are land. They are no holes, and no way out of a hole crosses them.
+    land: Mask | None = None
 
     @classmethod
-    def of_cells(cls, study_area: Mask, wraps: bool = False) -> UnitGraph:
+    def of_cells(
+        cls, study_area: Mask, wraps: bool = False, coast: Coast | None = None
+    ) -> UnitGraph:
         """Units are numbered row by row, and borders are measured in cell sides."""
         framed = np.pad(study_area, 1)
         wraps = wraps and bool(study_area[:, [0, -1]].any())
         units = int(framed.sum())
-        # The frame comes first, so it is the outside.
-        layout, voids = _voids_on_a_cylinder(framed) if wraps else ndimage.label(~framed)
-        layout += units - 1
+        if coast is None:
+            layout, voids = _voids(framed, wraps)
+        else:
+            layout, voids = _waters_and_land(study_area, wraps, coast)
+        layout = layout + (units - 1)
         layout[framed] = np.arange(units)
         nodes = units + voids
         ends = [(layout[:, :-1], layout[:, 1:]), (layout[:-1], layout[1:])]
@@ -56,7 +63,8 @@ class UnitGraph:
         low = np.concatenate([np.minimum(a, b)[a != b] for a, b in ends])
         high = np.concatenate([np.maximum(a, b)[a != b] for a, b in ends])
         graph = cls.of_borders(units, nodes, low, high, np.ones(len(low)))
-        return replace(graph, layout=layout, wraps=wraps)
+        graph = replace(graph, layout=layout, wraps=wraps)
+        return graph if coast is None else graph.with_land(np.arange(nodes) == nodes - 1)
 
     @classmethod
     def of_borders(
@@ -68,9 +76,25 @@ class UnitGraph:
         borders = sparse.csr_matrix((length[apart], ends), (nodes, nodes), float).tocoo()
         return cls(units, nodes, borders.row, borders.col, borders.data)
 
+    def with_land(self, land: Mask) -> UnitGraph:
+        """A lake has no way to the outside, so its shore counts as one, by borders of no length."""
+        labels = self.groups(~land)
+        shore = np.flatnonzero(self.beside(land) & (labels != labels[self.outside]))
+        return replace(
+            self,
+            first=np.append(self.first, np.minimum(shore, self.outside)),
+            second=np.append(self.second, np.maximum(shore, self.outside)),
+            length=np.pad(self.length, (0, len(shore))),
+            land=land,
+        )
+
     @property
     def outside(self) -> int:
         return self.units
+
+    def rest(self, selected: Mask) -> Mask:
+        """The nodes that are neither selected nor land. Each needs a way out, or is in a hole."""
+        return ~selected if self.land is None else ~selected & ~self.land
 
     @cached_property
     def cells(self) -> Ints:
@@ -194,6 +218,26 @@ class UnitGraph:
             from_farthest = csgraph.dijkstra(graph, indices=units[steps.argmax()])[units]
             least = np.maximum.reduce([least, steps, steps.max() - steps, from_farthest])
         return best, int(radius)
+
+
+def _voids(framed: Mask, wraps: bool) -> tuple[Ints, int]:
+    """Labels for the cells without a unit. The frame comes first, so it is the outside, 1."""
+    return _voids_on_a_cylinder(framed) if wraps else ndimage.label(~framed)
+
+
+def _waters_and_land(study_area: Mask, wraps: bool, coast: Coast) -> tuple[Ints, int]:
+    """Likewise, with the land last. A bay at the grid's edge may be closed further out."""
+    shape, blocked = (study_area.shape[0], study_area.shape[1]), coast.land.copy()
+    coast.on_grid(blocked, shape)[study_area] = True
+    if wraps:
+        columns = slice(-coast.columns.start, shape[1] - coast.columns.start)
+        labels = _voids(np.pad(blocked[:, columns], 1), True)[0]
+        labels = labels[-coast.rows.start :][: shape[0] + 2]
+    else:
+        labels = coast.on_grid(_voids(np.pad(blocked, 1), False)[0][1:, 1:], shape, frame=1)
+    waters = np.union1d(labels[labels > 0], [1])
+    layout = np.where(labels > 0, np.searchsorted(waters, labels) + 1, len(waters) + 1)
+    return layout.astype(np.int32), len(waters) + 1
 
 
 def _voids_on_a_cylinder(framed: Mask) -> tuple[Ints, int]:

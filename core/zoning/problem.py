@@ -115,3 +115,8 @@ def _row_sums(centres: Ints, rows_of: Callable[[Ints], Floats], width: int) -> F
 def length(down: Floats, across: Floats) -> Floats:
     """Several times faster than np.hypot, and grid distances cannot overflow."""
     return np.sqrt(down * down + across * across)
+
+
+def turned_round(interest: Floats) -> Floats:
+    """For an interest of which less is better: its greatest value in the study area, less each."""
+    return np.nanmax(interest) - interest

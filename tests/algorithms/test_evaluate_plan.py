@@ -65,7 +65,7 @@ def test_a_designed_reserve_measures_as_it_was_reported(tmp_path, output):
 @pytest.mark.parametrize(
     ("plan", "has_grid", "message"),
     [
-        (("Polygon", f"Polygon({gis.box(0, 0, 2, 2)})"), False, "to set the grid"),
+        (("Polygon", f"Polygon({gis.box(0, 0, 2, 2)})"), False, "nothing sets the grid"),
         (("Polygon", f"Polygon({gis.box(50, 50, 52, 52)})"), True, '"shapes" selects nothing'),
         (("Point", f"Point({gis.at(1, 1)})"), True, '"shapes" holds points or lines'),
     ],

@@ -252,12 +252,14 @@ class TestInterest:
     def test_too_many_cells_are_refused(self, feasible, tmp_path):
         path = str(tmp_path / "vast.tif")
         gdal.GetDriverByName("GTiff").Create(path, 20_000, 10_000, options=["SPARSE_OK=YES"])
-        with pytest.raises(Failed, match=r'"vast" has 20000 × 10000 = 200,000,000.*Resample.*clip'):
+        with pytest.raises(
+            Failed, match=r'"vast" has 20000 × 10000 = 200,000,000.*CELL_SIZE.*STUDY_AREA'
+        ):
             feasible(INTEREST=path)
 
     def test_too_little_memory_is_refused(self, feasible, monkeypatch):
         monkeypatch.setattr(memory, "free_bytes", lambda: 1000)
-        with pytest.raises(Failed, match=r'"sea" has 14 × 12.*memory.*Resample'):
+        with pytest.raises(Failed, match=r'"sea" has 14 × 12.*memory.*CELL_SIZE.*STUDY_AREA'):
             feasible()
 
 

@@ -7,7 +7,14 @@ import gis
 import pytest
 import released
 from qgis.analysis import QgsNativeAlgorithms
-from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingModelAlgorithm
+from qgis.core import (
+    QgsApplication,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingModelAlgorithm,
+)
+
+WIDER_KINDS = {("number", "distance"), ("vector", "source")}
 
 pytestmark = pytest.mark.parametrize(
     "release", sorted(released.RELEASES.iterdir()), ids=lambda folder: folder.name
@@ -36,6 +43,11 @@ def test_ids_parameters_defaults_choices_and_outputs(release):
                 new["minimum"] = max(new["minimum"], old["minimum"])
                 new["maximum"] = min(new["maximum"], old["maximum"])
             new["optional"] &= old["optional"]
+            # And what it takes: a kind that accepts every value of the old one.
+            if (old["type"], new["type"]) in WIDER_KINDS:
+                new["type"] = old["type"]
+            if new.get("layerType") == int(QgsProcessing.SourceType.TypeMapLayer):
+                new["layerType"] = old["layerType"]
             assert new == old, (name, key)
         for key in now[name]["parameters"].keys() - then["parameters"].keys():
             added = now[name]["parameters"][key]

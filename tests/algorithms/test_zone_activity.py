@@ -241,7 +241,7 @@ def test_the_report_is_whole_and_shows_names_as_text(zone, out):
     html = (out / "r.html").read_text(encoding="utf-8")
     assert "<script" not in html
     assert "&lt;script&gt;{x}&lt;/script&gt;" in html
-    assert "<th>Ports: least distance (m)</th><td>1234</td>" in html
+    assert "<th>Ports: least distance</th><td>1234 m</td>" in html
     assert "proven to be the best possible" in html
     assert html.count('class="map"') == results["SOLUTIONS"] + 1
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', html)} == {"data:"}

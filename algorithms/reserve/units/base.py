@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsGeometry
-from scipy import sparse
 
 from ....core.arrays import Floats, Ints, Mask
 from ....core.control import Control
-from ....core.errors import Message, ZonewrightError
+from ....core.errors import Message
 from ....core.portfolio.comparison import Comparison
 from ....core.reserve.problem import ReserveProblem
-from ....core.reserve.target_table import listed_targets
-from ....core.reserve.targets import TargetRule, Targets, warn_of_proportion
+from ....core.reserve.targets import Targets
 from ....core.space.units import UnitGraph
 from ...framework import parameters
-from ...framework.run import Run
 from ...framework.translation import tr
 from ...reading.grid import Grid
+from ...study import area
 from ...writing.outputs import Outputs
 
 
@@ -50,6 +47,17 @@ class PlanningUnits(ABC):
     @abstractmethod
     def area_km2(self, units: Ints) -> float | None: ...
 
+    @abstractmethod
+    def perimeter_km(self, units: Ints, perimeter: float) -> float | None:
+        """Given the perimeter that the problem counts."""
+
+    @abstractmethod
+    def given_ids(self) -> Sequence[object] | None: ...
+
+    @abstractmethod
+    def outlines(self) -> Iterator[bytes]:
+        """Of each unit, as WKB."""
+
     @property
     @abstractmethod
     def map_grid(self) -> Grid | None:
@@ -60,72 +68,28 @@ class PlanningUnits(ABC):
         """The outputs that only this kind of unit has."""
 
 
-def target_definitions(perimeter_unit: str) -> list[Any]:
+def lock_definitions() -> list[Any]:
+    help = tr("Any layers, raster or vector. A raster marks its cells with data other than zero.")
+    cover = parameters.number(
+        "LOCK_COVER",
+        tr("A lock must cover (%)"),
+        tr(
+            "Of a unit; at 0, touching is enough. Points and lines always lock. Where both kinds "
+            "claim a unit, the one that covers more wins. The dialog starts at 50."
+        ),
+        0,
+        most=100,
+    )
     return [
-        parameters.masks("LOCKED_IN", tr("Locked in")),
-        parameters.masks("LOCKED_OUT", tr("Locked out")),
-        parameters.number(
-            "TARGET", tr("Target (%)"), tr("The share of each feature to hold."), 30, most=100
-        ),
-        parameters.table(
-            "TARGETS",
-            tr("Table of targets"),
-            tr(
-                "With the columns name, and percent or amount. It overrides the target above for "
-                "the features that it lists."
-            ),
-        ),
-        *parameters.advanced(
-            parameters.choice(
-                "TARGET_BASIS",
-                tr("A percent is of the amount in"),
-                tr("Marxan counts the whole study area; the papers leave out what is locked out."),
-                [tr("The study area"), tr("What is not locked out")],
-            )
-        ),
-        parameters.number(
-            "BOUNDARY_WEIGHT",
-            tr("Boundary weight β"),
-            tr(
-                "What each unit of perimeter adds to the cost. More gives a more compact plan. "
-                "The perimeter is in {unit}."
-            ).format(unit=perimeter_unit),
-            0,
-        ),
+        parameters.layers("LOCKED_IN", tr("Locked in"), help),
+        parameters.layers("LOCKED_OUT", tr("Locked out"), help),
+        *parameters.advanced(parameters.in_the_dialog(cover, 50)),
     ]
 
 
-@dataclass(frozen=True)
-class TargetSettings:
-    """The targets and the boundary weight, as the user gave them."""
-
-    names: list[str]
-    percent: float
-    listed: Mapping[int, TargetRule]
-    of_all_units: bool
-    boundary_weight: float
-
-    @classmethod
-    def of(cls, run: Run, names: Sequence[Sequence[str]]) -> TargetSettings:
-        table, weight = run.table("TARGETS"), run.number("BOUNDARY_WEIGHT")
-        if math.isinf(weight):
-            raise ZonewrightError("{name}: expected a number.", name=run.label("BOUNDARY_WEIGHT"))
-        listed = {} if table is None else listed_targets(table.readings(), names, run.control)
-        if len(listed) < len(names):
-            warn_of_proportion(run.number("TARGET"), Message("The target (TARGET)"), run.control)
-        own = [each[0] for each in names]
-        return cls(own, run.number("TARGET"), listed, run.choice("TARGET_BASIS") == 0, weight)
-
-    def stated(
-        self, graph: UnitGraph, cost: Floats, amounts: sparse.csr_matrix, locks: Sequence[Mask]
-    ) -> tuple[ReserveProblem, Targets]:
-        """From values over the units."""
-        problem = ReserveProblem.on_units(
-            graph, cost, amounts, locks[0], locks[1], self.boundary_weight
-        )
-        basis = ~problem.locked_out | self.of_all_units
-        targets = Targets.of(self.names, problem.amounts, basis, self.percent, self.listed)
-        return replace(problem, targets=targets.amounts), targets
+def land_definition() -> Any:
+    effect = tr("With no holes allowed, all water must reach the outside without crossing land.")
+    return area.land_definition(effect)
 
 
 def on_nodes(graph: UnitGraph, values: Floats | Mask, blank: Any) -> Any:

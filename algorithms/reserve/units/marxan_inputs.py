@@ -75,7 +75,9 @@ class MarxanInputs:
         stated = (on_nodes(graph, project.cost, 0), amounts, project.targets, *locks)
         targets = Targets(project.names, amounts @ np.ones(graph.nodes), project.targets)
         problem = ReserveProblem(graph, *stated, project.boundary_weight)
-        return project, PolygonUnits(problem, targets, project.ids.tolist(), polygons, owners)
+        return project, PolygonUnits(
+            problem, targets, project.ids.tolist(), polygons, owners, False
+        )
 
 
 def _joined(project: Project, polygons: Polygons, control: Control) -> Ints:

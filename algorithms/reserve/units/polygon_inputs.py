@@ -6,29 +6,29 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ....core.arrays import Floats, Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError, first_few
 from ....core.reserve.analysis.diagnosis import check_locks
-from ....core.reserve.targets import warn_of_absent, warn_of_left_out
+from ....core.reserve.locks import locked_by_cover
+from ....core.space.amounts import KM2
 from ....core.typed import parse_number
 from ...framework import parameters
 from ...framework.run import Run
 from ...framework.translation import tr
-from ...reading.features import (
-    features_of,
-    warn_of_classes,
-    whole_total,
-)
+from ...reading.features.stacking import unit_amounts
+from ...reading.locks import unit_cover
 from ...reading.polygons import Polygons, field_of, read_polygons
-from ...reading.unit_cover import marked_units
+from ...reading.unit_coast import with_coast
+from ...reading.unit_cover import TOUCHED
 from ...reading.zonal import Zonal
-from .base import TargetSettings
+from ...study.area import all_land
+from ..feature_inputs import FeatureInputs
 from .polygon_units import PolygonUnits
 
 
@@ -42,28 +42,28 @@ def layer_definitions(optional: bool, help: str) -> list[Any]:
 def field_definitions() -> list[Any]:
     return [
         parameters.field(
-            "COST_FIELD",
-            tr("Cost field"),
-            tr("Without this or a cost raster, a unit costs 1."),
-            "UNITS",
-        ),
-        parameters.field(
-            "STATUS_FIELD", tr("Status field"), tr("2 is locked in, and 3 locked out."), "UNITS"
-        ),
-        parameters.field(
             "FEATURE_FIELDS",
             tr("Feature fields"),
             tr("Each holds a feature's amount in the unit. Empty is 0."),
             "UNITS",
             several=True,
         ),
+        parameters.field(
+            "COST_FIELD",
+            tr("Cost field"),
+            tr("Without this or a cost raster, a unit costs 1."),
+            "UNITS",
+        ),
         *parameters.advanced(
+            parameters.field(
+                "STATUS_FIELD", tr("Status field"), tr("2 is locked in, and 3 locked out."), "UNITS"
+            ),
             parameters.number(
                 "SNAP_DISTANCE",
                 tr("Snapping distance (m)"),
                 tr("Units this close are neighbours. Unset is 1% of a typical unit's width."),
                 None,
-            )
+            ),
         ),
     ]
 
@@ -93,17 +93,14 @@ class UnitInputs:
             raise ZonewrightError(
                 "Give the cost as a field (COST_FIELD) or a raster (COST), not both."
             )
-        self._rasters = run.rasters("FEATURES")
-        self._features = features_of(self._rasters, taken=self._amounts)
+        self.features = FeatureInputs(run, self._amounts)
         self._locks = [run.layers(key) for key in ("LOCKED_IN", "LOCKED_OUT")]
-        self.target_settings = TargetSettings.of(
-            run, [*([name] for name in self._amounts), *(e.names for e in self._features)]
-        )
-        self._snap = run.number("SNAP_DISTANCE") if run.is_set("SNAP_DISTANCE") else None
+        self._lock_cover, self._land = run.number("LOCK_COVER"), run.layers("LAND")
+        self._snap = run.optional_number("SNAP_DISTANCE")
         self._transforms = run.context.transformContext()
 
     def read(self, control: Control) -> PolygonUnits:
-        others = [*self._rasters, *self._locks[0], *self._locks[1]]
+        others = [*(each.source for each in self.features.layers), *self._locks[0], *self._locks[1]]
         polygons = read_polygons(
             self._layer, list(self._fields.values()), others, self._transforms, control
         )
@@ -112,18 +109,22 @@ class UnitInputs:
         control.progress(0.4)
         status = self.numbers(self._status, 0) if self._status else np.zeros(len(self._ids))
         self._refuse(self._status, ~np.isin(status, range(4)), Message("0, 1, 2 or 3"))
-        locks = [status == 2, status == 3]
-        for lock, sources in zip(locks, self._locks):
-            for source in sources:
-                lock |= marked_units(source, polygons, control)
+        features = self.features.named(polygons.grid, control)
+        locked_in, locked_out = self._locked(polygons, control)
         cost, inside = self._costs(polygons, control)
-        amounts = self._all_amounts(polygons, inside, control)
-        stated = self.target_settings.stated(
-            polygons.graph(self._snap, control),
-            cost,
-            amounts,
-            [locks[0] & inside, locks[1] | ~inside],
+        graph = polygons.graph(self._snap, control)
+        if self._land:
+            on_land = self._on_land(polygons, control)
+            graph, inside = (
+                with_coast(graph, polygons, self._land, on_land, control),
+                inside & ~on_land,
+            )
+        fields = [self.numbers(name, 0) for name in self._amounts]
+        amounts = unit_amounts(
+            fields, self.features.layers, features.names, polygons, inside, control
         )
+        locks = [(locked_in | (status == 2)) & inside, locked_out | (status == 3) | ~inside]
+        stated = self.features.stated(features, graph, cost, amounts, locks)
         units = PolygonUnits(*stated, self._ids, polygons, np.arange(len(self._ids)))
         check_locks(units.problem, units.where)
         return units
@@ -165,12 +166,30 @@ class UnitInputs:
             raise ZonewrightError(text, ids=first_few(repeated), **where)
         return ids
 
+    def _locked(self, polygons: Polygons, control: Control) -> list[Mask]:
+        inside, outside = (unit_cover(each, polygons, control) for each in self._locks)
+        if self._lock_cover:
+            return locked_by_cover(inside, outside, self._lock_cover)
+        return [each.met | (each.least > TOUCHED) for each in (inside, outside)]
+
+    def _on_land(self, polygons: Polygons, control: Control) -> Mask:
+        """The units that are more than half land."""
+        cover = unit_cover(self._land, polygons, replace(control, warn=lambda _: None))
+        on_land = cover.together((cover.least <= 0.5) & (cover.total > 0.5)) > 0.5 + TOUCHED
+        if on_land.all():
+            raise all_land(self._land)
+        if on_land.any():
+            control.note(Message("{count} unit(s) are land, and left out.", count=on_land.sum()))
+        return on_land
+
     def _costs(self, polygons: Polygons, control: Control) -> tuple[Floats, Mask]:
         """And the units that are in the study area."""
         inside = np.ones(len(self._ids), bool)
+        if self._cost_field:
+            return self.numbers(self._cost_field), inside
         if self._cost is None:
-            return self.numbers(self._cost_field) if self._cost_field else inside * 1.0, inside
-        cost, inside = Zonal(self._cost, polygons, control).sums(1)
+            return polygons.areas / KM2 if self.features.per_area else inside * 1.0, inside
+        cost, inside = Zonal(self._cost, polygons, control).sums(1, self.features.per_area)
         if not inside.any():
             raise ZonewrightError(
                 'The layer "{name}" has no data in any unit.', name=self._cost.name
@@ -180,17 +199,3 @@ class UnitInputs:
             ids = first_few([self._ids[each] for each in outside])
             control.warn(Message(text, name=self._cost.name, count=len(outside), ids=ids))
         return cost, inside
-
-    def _all_amounts(self, polygons: Polygons, inside: Mask, control: Control) -> sparse.csr_matrix:
-        rows = [sparse.csr_matrix(self.numbers(name, 0) * inside) for name in self._amounts]
-        warn_of_classes(self._features, control)
-        left_out = {}
-        for source in self._rasters:
-            zonal = Zonal(source, polygons, control)
-            for each in (feature for feature in self._features if feature.source is source):
-                sums = zonal.sums(each.band)[0] * inside
-                left_out[each.names[0]] = (sums.sum(), whole_total(each, control))
-                rows.append(sparse.csr_matrix(sums))
-        warn_of_left_out(left_out, Message("outside the units"), control)
-        warn_of_absent(self.target_settings.names, [each.nnz for each in rows], control)
-        return sparse.vstack([sparse.csr_matrix((0, len(inside))), *rows], "csr")

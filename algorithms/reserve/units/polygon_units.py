@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from ...framework import parameters
 from ...framework.translation import tr
 from ...reading.grid import Grid
 from ...reading.polygons import Polygons
+from ...reading.segments import paths_of
 from ...writing import styles
 from ...writing.outputs import Outputs
 from ...writing.tables import Table
@@ -33,6 +34,7 @@ class PolygonUnits(PlanningUnits):
     ids: Sequence[Any]
     polygons: Polygons | None
     owners: Ints  # the unit of each polygon, or −1
+    has_borders_in_metres: bool = True  # A Marxan project's are in any unit.
 
     @property
     def map_grid(self) -> Grid | None:
@@ -59,6 +61,29 @@ class PolygonUnits(PlanningUnits):
             return None
         return float(self.polygons.areas[np.isin(self.owners, units)].sum() / 1e6)
 
+    def perimeter_km(self, units: Ints, perimeter: float) -> float | None:
+        if self.polygons is None:
+            return None
+        if not self.has_borders_in_metres:
+            grid, perimeter = self.polygons.grid, 0.0
+            for _, ring in paths_of(self.polygon(units, Control())) if len(units) else ():
+                points = np.column_stack(grid.affine.invert(*ring.T))
+                perimeter += grid.ground.lengths(np.hstack([points[:-1], points[1:]])).sum()
+        return perimeter / 1000
+
+    def given_ids(self) -> Sequence[object]:
+        return self.ids
+
+    def outlines(self) -> Iterator[bytes]:
+        return (bytes(each.asWkb()) for each in self._geometries())
+
+    def _geometries(self) -> list[QgsGeometry]:
+        parts: list[list[QgsGeometry]] = [[] for _ in range(len(self.ids) + 1)]
+        geometries = [] if self.polygons is None else self.polygons.geometries
+        for owner, geometry in zip(self.owners.tolist(), geometries):
+            parts[owner].append(geometry)
+        return list(map(_united, parts[:-1]))
+
     def write(self, outputs: Outputs, comparison: Comparison) -> None:
         if not outputs.wants("UNIT_TABLE"):
             return
@@ -70,10 +95,7 @@ class PolygonUnits(PlanningUnits):
         if self.polygons is None:
             outputs.table("UNIT_TABLE", Table(columns, rows), styles.with_headings)
             return
-        parts: list[list[QgsGeometry]] = [[] for _ in range(count + 1)]
-        for owner, geometry in zip(self.owners.tolist(), self.polygons.geometries):
-            parts[owner].append(geometry)
-        table = Table(columns, rows, list(map(_united, parts[:-1])), self.polygons.grid.crs)
+        table = Table(columns, rows, self._geometries(), self.polygons.grid.crs)
         outputs.table("UNIT_TABLE", table, styles.by_frequency)
 
 

@@ -2,60 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ....core.arrays import Ints, Mask
+from ....core.arrays import Floats, Ints, Mask
 from ....core.control import Control
 from ....core.errors import Message, ZonewrightError
 from ....core.memory import check_grid_size
 from ....core.portfolio.comparison import Comparison
 from ....core.reserve.analysis.diagnosis import check_locks
+from ....core.reserve.locks import locked_by_cover
 from ....core.solvers.waiting import abandoned_on_cancel
+from ....core.space.amounts import KM2
+from ....core.space.proximity import perimeter_km
 from ....core.space.units import UnitGraph
 from ...framework import parameters
 from ...framework.alternatives import write_frequency
 from ...framework.run import Run
 from ...framework.translation import tr
-from ...reading.features import features_of, read_amounts, window_over
-from ...reading.grid import Grid, grid_of
-from ...reading.masks import read_masks
+from ...reading.features.bands import BandFeatures
+from ...reading.features.stacking import CellAmounts
+from ...reading.grid import Grid
+from ...reading.land import read_coast, round_the_grid
+from ...reading.locks import cell_cover, touched_cells
 from ...reading.raster_values import place, read_values
-from ...reading.sources import RasterSource, Source
+from ...reading.sources import Source
+from ...study import area
 from ...writing.outputs import Outputs
 from ...writing.tables import polygon_of
-from .base import PlanningUnits, TargetSettings, target_definitions
+from .. import feature_inputs
+from .base import PlanningUnits, land_definition, lock_definitions
 
-BYTES_PER_CELL, BYTES_PER_AMOUNT = 80, 40
+BYTES_PER_CELL = 80
 SAMPLED_FROM = 200_000  # cells
+# A bay at the grid's edge may be closed further out, so land is read this far round it.
+COAST_SHARE, LEAST_COAST, MOST_COAST = 0.5, 50, 500  # of the grid's longer side; and in cells
 
 
-def definitions(features_optional: bool) -> list[Any]:
+@dataclass(frozen=True)
+class Memory:
+    """The bytes that a job takes."""
+
+    per_unit: float
+    per_amount: float
+
+
+def definitions() -> list[Any]:
     return [
-        parameters.rasters(
-            "FEATURES",
-            tr("Conservation features"),
-            tr(
-                "Rasters of amounts in each cell. Every band is a feature, named by its "
-                "description or its layer. NoData is an amount of 0."
-            ),
-            features_optional,
-        ),
+        *feature_inputs.feature_definitions(),
+        area.cell_size_definition(),
         parameters.raster(
             "COST",
             tr("Cost"),
             tr(
                 "The cost of each cell, from the first band. It sets the grid, and its cells with "
-                "data are the study area. Unset, every cell where a feature has data costs 1."
+                "data are the study area. Unset, every cell where a feature lies costs 1."
             ),
             optional=True,
         ),
-        *target_definitions(tr("cell sides")),
+        feature_inputs.per_area_definition(),
+        *feature_inputs.target_definitions(),
+        area.area_definition(),
+        *lock_definitions(),
+        *parameters.advanced(land_definition()),
+        feature_inputs.weight_definition(tr("cell sides")),
     ]
 
 
@@ -93,6 +110,19 @@ class RasterUnits(PlanningUnits):
     def area_km2(self, units: Ints) -> float:
         return self.grid.ground.area(self.cells[units]) / 1e6
 
+    def perimeter_km(self, units: Ints, perimeter: float) -> float:
+        return perimeter_km(self.cells[units], self.grid.ground, self.problem.graph.wraps)
+
+    def given_ids(self) -> None:
+        return None
+
+    def outlines(self) -> Iterator[bytes]:
+        head = struct.pack("<BIIBIII", 1, 6, 1, 1, 3, 1, 5)
+        for row, inside in enumerate(self.study_area):
+            columns = np.flatnonzero(inside)[:, None] + np.array([0, 0, 1, 1, 0])
+            rings = np.dstack(self.grid.affine.apply(columns, row + np.array([0, 1, 1, 0, 0])))
+            yield from (head + each.tobytes() for each in rings.astype("<f8"))
+
     def write(self, outputs: Outputs, comparison: Comparison) -> None:
         cells = [self.cells[each] for each in comparison.selections]
         outputs.selections(cells, self.grid, self.study_area, tr("Reserve"))
@@ -101,64 +131,86 @@ class RasterUnits(PlanningUnits):
 
 class CellInputs:
     def __init__(self, run: Run, plan: Source | None = None) -> None:
-        """With neither cost nor features, a raster `plan` sets the grid."""
+        """With neither cost nor features, a `plan` sets the grid."""
         self._cost = run.raster("COST") if run.is_set("COST") else None
-        self._layers = run.rasters("FEATURES")
-        first = self._cost or next(iter(self._layers), plan)
-        if not isinstance(first, RasterSource):
-            raise ZonewrightError("Give a cost raster or a feature raster, to set the grid.")
-        self._first, self._features = first, features_of(self._layers)
+        self.features = feature_inputs.FeatureInputs(run)
         self._locks = [run.layers(key) for key in ("LOCKED_IN", "LOCKED_OUT")]
-        self._target_settings = TargetSettings.of(run, [each.names for each in self._features])
-        self._transforms = run.context.transformContext()
+        self._lock_cover = run.number("LOCK_COVER")
+        sources = [each.source for each in self.features.layers]
+        if not sources and self._cost is None and plan is None:
+            raise no_features()
+        layers = [self._cost] if self._cost else sources or [each for each in [plan] if each]
+        self._study = area.StudyInputs(run, layers, bounded=self._cost is not None)
 
-    def read(self, bytes_per_unit: float, control: Control) -> RasterUnits:
-        grid = self._grid(control)
-        cost, study_area = np.ones(grid.shape), None
-        if self._cost is not None:
-            cost = read_values(self._cost, 1, grid, control, signed=False)
-            study_area = ~np.isnan(cost)
-        elif not self._features:
-            study_area = np.ones(grid.shape, bool)
-        shares = self._filled_shares() if cost.size > SAMPLED_FROM else []
-        covered = max(shares, default=0.0) if study_area is None else study_area.mean()
-        need = bytes_per_unit * covered + BYTES_PER_AMOUNT * np.minimum(shares, covered).sum()
-        check_grid_size(self._first.name, *grid.shape, need)
-        amounts, study_area = read_amounts(self._features, grid, study_area, control)
+    def read(self, memory: Memory, control: Control) -> RasterUnits:
+        study = self._study.read(BYTES_PER_CELL, control)
+        grid, name = study.grid, study.first.name
+        features, cost = self.features.named(grid, control), self._costs(grid, control)
+        has_data = np.ones(grid.shape, bool) if cost is None else ~np.isnan(cost)
+        is_set = cost is not None or study.marked is not None or not self.features
+        self._check_memory(study, study.within(has_data, name) if is_set else None, memory)
+        found = CellAmounts(self.features.layers, features.names, grid, study.marked, control)
+        study_area = study.within(has_data if is_set else found.has_data, name)
         if not study_area.any():
-            raise ZonewrightError('The layer "{name}" has no data.', name=self._first.name)
-        locks = [_locked(sources, grid, study_area, control) for sources in self._locks]
-        graph = abandoned_on_cancel(partial(UnitGraph.of_cells, study_area, grid.wraps), control)
-        stated = self._target_settings.stated(graph, cost[study_area], amounts, locks)
+            raise ZonewrightError('The layer "{name}" has no data.', name=name)
+        if self.features and study.marked is not None:
+            study.within(found.has_data, self.features.layers[0].source.name)
+        self._check_memory(study, study_area, replace(memory, per_amount=0))
+        amounts = found.matrix(study_area, self._elsewhere(study), memory.per_amount, control)
+        if cost is not None:
+            costs = cost[study_area]
+        elif self.features.per_area:
+            costs = grid.ground.areas_of(np.flatnonzero(study_area)) / KM2
+        else:
+            costs = np.ones(study_area.sum())
+        locks = self._locked(grid, study_area, control)
+        graph = _graph(study, study_area, control)
+        stated = self.features.stated(features, graph, costs, amounts, locks)
         cells = RasterUnits(*stated, grid, study_area)
         check_locks(cells.problem, cells.where)
         return cells
 
-    def _filled_shares(self) -> list[float]:
-        """For each feature, about the share of its cells that hold an amount, from a few rows."""
-        shares = []
-        for each in self._features:
-            height, width = each.source.shape
-            rows = (range(top, top + 1) for top in {height * n // 8 for n in (1, 3, 5, 7)})
-            values = [each.source.read(each.band, row, range(width)) for row in rows]
-            shares.append(float(np.mean(np.array(values) > 0)))
-        return shares
+    def _costs(self, grid: Grid, control: Control) -> Floats | None:
+        """A cost adds up over an area, so on other cells it keeps its total."""
+        if self._cost is None:
+            return None
+        return read_values(self._cost, 1, grid, control, True, False, self.features.per_area)
 
-    def _grid(self, control: Control) -> Grid:
-        others = [*self._layers, *self._locks[0], *self._locks[1]]
-        given = (self._first, others, self._transforms, BYTES_PER_CELL)
-        window = None
-        if self._cost is None and len(self._layers) > 1:
-            window = window_over(grid_of(*given, Control()), self._layers[1:])
-        return grid_of(*given, control, window)
+    def _locked(self, grid: Grid, study_area: Mask, control: Control) -> list[Mask]:
+        if not self._lock_cover:
+            return [touched_cells(each, grid, study_area, control) for each in self._locks]
+        inside, outside = (cell_cover(each, grid, study_area, control) for each in self._locks)
+        return locked_by_cover(inside, outside, self._lock_cover)
+
+    def _elsewhere(self, study: area.Study) -> Message:
+        if study.land is None:
+            return Message("where the cost has no data")
+        if self._cost is None:
+            return Message("on land")
+        return Message("on land or where the cost has no data")
+
+    def _check_memory(self, study: area.Study, study_area: Mask | None, memory: Memory) -> None:
+        """Before the rasters are read, from a few of their rows."""
+        shape, shares = study.grid.shape, []
+        if math.prod(shape) > SAMPLED_FROM and memory.per_amount:
+            rasters = (each for each in self.features.layers if isinstance(each, BandFeatures))
+            shares = [share for each in rasters for share in each.filled_shares()]
+        covered = max(shares, default=0.0) if study_area is None else study_area.mean()
+        need = memory.per_unit * covered + memory.per_amount * np.minimum(shares, covered).sum()
+        check_grid_size(study.first.name, *shape, need)
 
 
-def _locked(sources: Sequence[Source], grid: Grid, study_area: Mask, control: Control) -> Mask:
-    locked = np.zeros(study_area.sum(), bool)
-    for source in sources:
-        covered = read_masks([source], grid, None, control)[0]
-        if covered.any() and not covered[study_area].any():
-            text = 'The layer "{name}" marks nothing in the study area.'
-            control.warn(Message(text, name=source.name))
-        locked |= covered[study_area]
-    return locked
+def no_features() -> ZonewrightError:
+    return ZonewrightError(
+        "Give the features, as layers (FEATURES) or as maps of classes (CLASS_FEATURES)."
+    )
+
+
+def _graph(study: area.Study, study_area: Mask, control: Control) -> UnitGraph:
+    grid, coast = study.grid, None
+    if study.land_layers:
+        margin = np.clip(COAST_SHARE * max(grid.shape), LEAST_COAST, MOST_COAST)
+        coast = read_coast(
+            study.land_layers, study.first, grid, round_the_grid(grid, margin), control
+        )
+    return abandoned_on_cancel(partial(UnitGraph.of_cells, study_area, grid.wraps, coast), control)

@@ -25,7 +25,7 @@ def check_locks(problem: ReserveProblem, where: Where) -> None:
     if len(both):
         raise ZonewrightError(
             "{count} unit(s) are both locked in and locked out, such as {place}. Take them out of "
-            "one of the two.",
+            "one of the two. If two areas only meet there, lock by cover (LOCK_COVER).",
             count=len(both),
             place=where(int(both[0])),
         )

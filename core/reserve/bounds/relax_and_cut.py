@@ -75,7 +75,8 @@ class RelaxedCuts:
 
     def add(self, selected: Mask, gains: Floats) -> None:
         """The cuts that a selection breaks, each for the node that is keenest on its side."""
-        graph, side = self._graph, selected == self._reserve
+        graph = self._graph
+        side = selected if self._reserve else graph.rest(selected)
         labels, nodes = graph.groups(side), np.flatnonzero(side)
         nodes = nodes[np.argsort(gains[nodes] if self._reserve else -gains[nodes], kind="stable")]
         members = membership(labels).T.tocsr()
@@ -83,7 +84,7 @@ class RelaxedCuts:
         keenest[labels[nodes]] = nodes
         keys = members @ self._tags + keenest
         new = np.flatnonzero((keenest >= 0) & self._astray(members) & ~np.isin(keys, self._keys))
-        edge = np.flatnonzero(graph.crossed(selected))
+        edge = np.flatnonzero(graph.crossed(selected) & graph.crossed(side))
         owners = np.maximum(labels[graph.first[edge]], labels[graph.second[edge]])
         borders = sparse.csr_matrix(
             (np.ones(len(edge)), (owners, edge)), (len(keys), len(graph.first))

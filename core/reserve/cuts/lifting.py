@@ -29,8 +29,9 @@ class Side:
         graph = self.graph = variables.graph
         x, z = terms[: graph.nodes], terms[graph.nodes :]
         self.reserve = reserve
-        self.closed: Mask = variables.fixed_out if reserve else variables.fixed_in
-        self.value = np.clip(x if reserve else 1 - x, 0, 1)
+        self.x = np.clip(x, 0, 1)
+        self.closed: Mask = variables.fixed_out if reserve else ~graph.rest(variables.fixed_in)
+        self.value = np.where(self.closed, 0.0, self.x if reserve else 1 - self.x)
         both = z if reserve else 1 - x[graph.first] - x[graph.second] + z
         self._forests = forests
         self.both = np.clip(both, 0, 1) * self._forests

@@ -40,7 +40,7 @@ class ShapeCuts:
         return Separation(self, variables, centres) if self.model.rules.need_cuts else None
 
     def add_to(self, side: Side, fixed_in: Mask, whole: bool) -> None:
-        root = self._root(side.value if side.reserve else 1 - side.value)
+        root = self._root(side.x)
         found, levels = [], tuning.SEPARATION_LEVELS if self._planar is None else ()
         if self._planar is not None:
             found = self._planar.around_peaks(side, root, tuning.LEAST_VIOLATION)

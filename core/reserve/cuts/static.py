@@ -44,7 +44,7 @@ def _no_lone_units(model: Model, x: sparse.csr_matrix, z: sparse.csr_matrix) -> 
         if model.has_pair_terms:
             beside += sparse.diags(degree, dtype=float) @ x - touching @ z
         rows = Rows(beside.tocsr(), np.full(graph.nodes, -np.inf), degree - 1.0)
-        parts.append(rows[~model.exits & ~graph.beside(model.exits) & (degree > 0)])
+        parts.append(rows[graph.rest(model.exits) & ~graph.beside(model.exits) & (degree > 0)])
     return parts
 
 
@@ -55,7 +55,7 @@ def _at_corners(model: Model, x: sparse.csr_matrix, z: sparse.csr_matrix) -> lis
     around = around_corners(graph.layout)
     around = around[:, (~model.locked_out[around]).sum(axis=0) >= 2]
     # Such a reserve's perimeter is one closed line, which passes a corner at most once.
-    one_line = rules.one_part and rules.no_holes and not rules.allow_islands
+    one_line = rules.one_part and rules.no_holes and not rules.allow_islands and graph.land is None
     if not model.has_pair_terms:
         chequered = x[around[0]] - x[around[1]] + x[around[2]] - x[around[3]]
         return [Rows.of(chequered, upper=1), Rows.of(-chequered, upper=1)] if one_line else []

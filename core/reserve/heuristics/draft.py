@@ -18,7 +18,9 @@ class Draft:
     def __init__(self, model: Model, selected: Mask, centre: int | None) -> None:
         self.model, self.selected, self.centre = model, selected.copy(), centre
         graph = self._graph = model.graph
-        self._chosen: list[bool] = selected.tolist()
+        self._chosen: list[bool | None] = selected.tolist()  # Land is on neither side.
+        for node in [] if graph.land is None else np.flatnonzero(graph.land).tolist():
+            self._chosen[node] = None
         self._exits: list[bool] = model.exits.tolist()
         self.count = int(selected.sum())
         self._constraints = model.constraints
@@ -70,7 +72,7 @@ class Draft:
 
     def can_drop(self, unit: int, patience: float = tuning.NEARBY) -> bool:
         rules, chosen, neighbours = self.model.rules, self._chosen, self._graph.neighbours
-        if rules.no_holes and all(chosen[each] for each in neighbours[unit]):
+        if rules.no_holes and not any(chosen[each] is False for each in neighbours[unit]):
             return False
         if self.centre is not None:  # Whatever lies behind it needs another way to the centre.
             depth = self._depth

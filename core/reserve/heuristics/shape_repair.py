@@ -35,8 +35,8 @@ def repair_shape(
             return None
         if not rules.no_holes:
             return selected
-        labels = graph.groups(~selected)
-        holes = ~selected & ~np.isin(labels, labels[model.exits])
+        labels = graph.groups(graph.rest(selected))
+        holes = (labels >= 0) & ~np.isin(labels, labels[model.exits])
         stuck = np.isin(labels, labels[holes & fixed_out])
         if not holes.any():
             return selected
@@ -140,7 +140,7 @@ def _within_radius(model: Model, selected: Mask, fixed_out: Mask, centre: int) -
 
 def _channels(model: Model, selected: Mask, holes: Ints, centre: int | None) -> Mask | None:
     """The nodes to keep clear, so that each hole that cannot be filled opens to the outside."""
-    passable = ~model.locked_in
+    passable = model.graph.rest(model.locked_in)
     if centre is not None:
         passable[centre] = False
     exits = np.flatnonzero(model.exits)

@@ -47,10 +47,13 @@ def anneal_in_shape(
     scale = max(weight, float(np.median(np.abs(multipliers.gains(model))[model.free])) / 3) or 1.0
     feedback, rng = _Feedback(model, multipliers, selected), np.random.default_rng(seed)
     x, movable, selected = selected[layout].astype(np.uint8), model.free[layout], selected.copy()
-    allowed, quarters = (
-        _allowed(model.rules.one_part, model.rules.no_holes),
-        _quarters(*layout.shape),
-    )
+    keeps_part = _allowed(model.rules.one_part, False)
+    keeps_rest = _allowed(False, model.rules.no_holes)
+    quarters = _quarters(*layout.shape)
+    # For the rest, land is as closed as the reserve.
+    land = (~graph.rest(np.zeros_like(selected)))[layout].astype(np.uint8)
+    land_codes = [_code(land, ring) for _, *ring in quarters]
+    either = keeps_part & keeps_rest
     noise = rng.logistic(size=layout.size).astype(np.float32)
     (hot, cold), seconds = tuning.SHAPE_HEAT, control.seconds_left
     for sweep in range(sweeps):
@@ -63,14 +66,23 @@ def anneal_in_shape(
         # If time is short, it cools by the clock.
         done = max(sweep / sweeps, 0.98 - control.seconds_left / seconds if seconds < np.inf else 0)
         heat = np.float32(hot * (cold / hot) ** done)
-        for own, *ring in quarters:
-            code = sum(x[each] << np.uint8(bit) for bit, each in enumerate(ring))
+        for (own, *ring), land_code in zip(quarters, land_codes):
+            code = _code(x, ring)
+            if graph.land is None:
+                allowed = either.take(code)
+            else:
+                allowed = keeps_part.take(code) & keeps_rest.take(code | land_code)
             sides = sum(x[each] for each in ring[::2])
             chance = noise[rng.integers(layout.size // 2) :][: x[own].size].reshape(x[own].shape)
             wants = gains[own] + np.float32(2 * weight / scale) * sides > heat * chance
-            x[own] ^= (wants != x[own]) & movable[own] & (allowed.take(code) >> x[own] & 1 > 0)
+            x[own] ^= (wants != x[own]) & movable[own] & (allowed >> x[own] & 1 > 0)
     selected[: graph.units] = x.flat[graph.cells]
     return selected
+
+
+def _code(cells: np.ndarray, ring: list[tuple[slice, slice]]) -> np.ndarray:
+    """A bit for each of the eight neighbours."""
+    return np.asarray(sum(cells[each] << np.uint8(bit) for bit, each in enumerate(ring)))
 
 
 class _Feedback:

@@ -1,0 +1,1 @@
+"""Conservation features from layers of any kind, on cells or on polygon units."""

@@ -1,0 +1,1 @@
+"""What the jobs share of a study: its area and grid, distances from activities, and places."""
