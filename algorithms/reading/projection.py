@@ -69,7 +69,11 @@ class Projection:
     def _round_trip(self) -> tuple[Transformer, Transformer] | None:
         if not self._wkt or not (reference := reference_of(self._wkt)).IsProjected():
             return None
-        degrees = QgsCoordinateReferenceSystem.fromWkt(geographic_of(reference).ExportToWkt())
+        # By its code, since QGIS takes seconds to search for a datum that has none. Any will do.
+        own = geographic_of(reference)
+        code = f"{own.GetAuthorityName(None)}:{own.GetAuthorityCode(None)}"
+        degrees = QgsCoordinateReferenceSystem(code)
+        degrees = degrees if degrees.isValid() else QgsCoordinateReferenceSystem("EPSG:4326")
         context = QgsCoordinateTransformContext()
         there, back = (
             Transformer(self._crs, degrees, context),

@@ -27,6 +27,7 @@ from ...core.errors import ZonewrightError
 from ..framework.compat import gdal_opened
 from . import legends, netcdf
 from .affine import Affine
+from .read_ahead import ReadAhead
 
 # Many tools fill with the largest 32-bit number, and not all of them declare it as NoData.
 FILL_VALUES = (3.39e38, 3.41e38)
@@ -70,6 +71,7 @@ class RasterSource:
         provider, dataset = layer.dataProvider(), _open(layer)
         self._provider = provider.clone() if dataset is None else None
         self._dataset: Any = None
+        self._ahead = ReadAhead()
         if dataset is None:
             extent, self.shape = layer.extent(), (layer.height(), layer.width())
             if not min(self.shape) > 0:
@@ -146,7 +148,7 @@ class RasterSource:
         dataset = self._opened()  # A band must not outlive it.
         band = dataset.GetRasterBand(number)
         window = (columns.start, rows.start, len(columns), len(rows))
-        raw = _whole(band.ReadAsArray(*window))
+        raw = _whole(self._ahead.band(dataset, number, window))
         values = raw.real.astype(float)
         no_data = band.GetNoDataValue()
         if no_data is not None and self._own_no_data[number]:

@@ -219,3 +219,15 @@ def test_montserrat_from_its_polygons(reference_data, tmp_path):
         assert row["total"] == pytest.approx(
             on_the_ellipsoid(QgsGeometry.unaryUnion(own).asWkt()), rel=1e-4
         )
+
+
+@pytest.mark.parametrize("kind", [gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_Float32])
+def test_many_bands_that_lie_together_keep_their_own_values(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr("zonewright.algorithms.reading.read_ahead.MOST_BYTES", 2000)
+    values = np.random.default_rng(0).integers(1, 99, (130, 3, 4))
+    source, path = raster(tmp_path / "plain.tif", values), str(tmp_path / "many.tif")
+    gdal.Translate(path, source, outputType=kind, creationOptions=["INTERLEAVE=PIXEL"])
+    given = {"FEATURES": [path], "TARGET": 100, "TARGET_TABLE": tmp_path / "t.gpkg"}
+    gis.run("designreserve", **given, OUTPUT="TEMPORARY_OUTPUT")
+    totals = [each["total"] for each in rows_of(tmp_path / "t.gpkg")]
+    assert totals == values.sum(axis=(1, 2)).tolist()
